@@ -14,6 +14,7 @@ pub mod avr;
 mod description;
 pub mod framing;
 mod message;
+#[cfg(not(target_pointer_width = "16"))]
 pub mod pico;
 mod plan;
 mod session;
@@ -21,7 +22,7 @@ mod signal;
 
 pub use description::{BadDescription, Description, MAX_BANKS, Model, Pin};
 pub use message::{Kind, Status};
-pub use plan::{Group, Lane, Layout, Plan, PlanError};
+pub use plan::{Group, Lane, Layout, Plan, PlanError, Run, Runs};
 pub use session::{Request, Session};
 pub use signal::{OneWire, Signal, Signals, ge, walgreens};
 

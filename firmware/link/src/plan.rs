@@ -2,6 +2,8 @@
 //!
 //! A plan is read in place from its bytes, since an Uno has no room for a second form of it.
 
+use core::ops::Range;
+
 use crate::{Description, MAX_BANKS, Pin, Signal};
 
 const GROUP_HEADER_LEN: usize = Signal::LEN + 2;
@@ -80,15 +82,9 @@ impl<'a> Group<'a> {
         self.lanes().map(|lane| lane.length).max().unwrap_or(0)
     }
 
-    /// The pins, by bank, that send unit number `unit`, and the unit at which the first of them stops.
-    pub fn sending(&self, unit: u16) -> Option<([u8; MAX_BANKS], u16)> {
-        let mut banks = [0; MAX_BANKS];
-        let mut until = None;
-        for lane in self.lanes().filter(|lane| lane.length > unit) {
-            banks[lane.pin.bank() % MAX_BANKS] |= lane.pin.mask();
-            until = Some(lane.length.min(until.unwrap_or(u16::MAX)));
-        }
-        Some((banks, until?))
+    /// The group cut wherever a lane ends.
+    pub fn runs(&self) -> Runs<'a> {
+        Runs { lanes: self.lanes, next: Some(0) }
     }
 
     /// The bytes that it takes in a frame.
@@ -136,6 +132,39 @@ impl<'a> Group<'a> {
             lane.clock.map_or(Ok(()), &mut claim)?;
         }
         Ok(())
+    }
+}
+
+/// Some of a group's units, all sent by the same pins.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub units: Range<u16>,
+    /// The pins, by bank.
+    pub sending: [u8; MAX_BANKS],
+}
+
+pub struct Runs<'a> {
+    lanes: &'a [[u8; Lane::LEN]],
+    next: Option<u16>,
+}
+
+impl Iterator for Runs<'_> {
+    type Item = Run;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Run> {
+        let start = self.next?;
+        let mut sending = [0; MAX_BANKS];
+        let (mut end, mut longest) = (u16::MAX, 0);
+        for &[pin, _, low, high] in self.lanes {
+            let length = u16::from_le_bytes([low, high]);
+            if length > start {
+                sending[Pin(pin).bank() % MAX_BANKS] |= Pin(pin).mask();
+                (end, longest) = (end.min(length), longest.max(length));
+            }
+        }
+        self.next = (longest > end).then_some(end);
+        (longest > start).then_some(Run { units: start..end, sending })
     }
 }
 

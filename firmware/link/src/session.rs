@@ -3,7 +3,7 @@
 //! The firmware owns the buffers. It lends one, the inbox, to [`Session::receive`], and when
 //! [`Session::begin_frame`] says so it sends that one out and lends another.
 
-use crate::framing::{self, Message, Receiver};
+use crate::framing::{self, Message, Progress, Receiver, Unstuffer};
 use crate::{Description, Kind, Status};
 
 /// What the firmware must do for the host.
@@ -34,7 +34,6 @@ pub struct Session {
     inbox: Inbox,
     showing: bool,
     frame_len: usize,
-    /// The number of the last intact message.
     heard: u8,
     status: Status,
     status_due: bool,
@@ -70,21 +69,22 @@ impl Session {
                     self.inbox = Inbox::Ready;
                     return 0;
                 }
-                _ => return self.receiver.receive(bytes, &mut []),
+                _ => {}
             }
         }
-        self.receive_payload(bytes, inbox)
+        self.receiver.receive(bytes, if self.is_filling() { inbox } else { &mut [] })
     }
 
-    /// The part of [`Self::receive`] that is quick enough to run between two edges: it carries on
-    /// with a payload that has begun, and otherwise consumes nothing.
+    /// [`Self::receive`] for a driver that decodes between its edges. `run` is given what may be
+    /// decoded of a payload that has begun, and room for it all. It must stop before any zero.
     #[inline(always)]
-    pub fn receive_payload(&mut self, bytes: &[u8], inbox: &mut [u8]) -> usize {
-        if self.is_filling() && self.receiver.is_in_body() {
-            self.receiver.receive_body(bytes, inbox)
-        } else {
-            0
-        }
+    pub fn receive_payload(
+        &mut self,
+        bytes: &[u8],
+        inbox: &mut [u8],
+        run: impl FnOnce(&mut Unstuffer, &[u8], &mut [u8]) -> Progress,
+    ) -> usize {
+        self.receiver.receive_payload(if self.is_filling() { bytes } else { &[] }, inbox, run)
     }
 
     /// Whether the inbox is being written to.
@@ -146,6 +146,11 @@ impl Session {
     pub fn end_frame(&mut self) {
         self.showing = false;
         self.status_due = true;
+    }
+
+    /// The number of the last intact message.
+    pub fn heard(&self) -> u8 {
+        self.heard
     }
 
     /// The hardware lost a byte.

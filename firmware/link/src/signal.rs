@@ -123,7 +123,7 @@ pub mod ge {
     /// Address 63 is the broadcast.
     pub const MAX_BULBS: u16 = 63;
     /// Bulbs are known to take 8 to 10 µs. This lets 24 bulbs pass 50 frames a second.
-    pub const SLOT_NS: u32 = 9_000;
+    pub const SLOT_NS: u32 = 8_500;
     /// The low after each bulb's frame.
     pub const QUIET_NS: u32 = 45_000;
     pub const BULB_NS: u32 =
