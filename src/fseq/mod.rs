@@ -1,0 +1,1 @@
+//! FSEQ sequence files.

@@ -1,0 +1,30 @@
+//! A node that takes sACN, Art-Net and DDP and lights pixel strands.
+//!
+//! The public interface is the `pixelbridge` command, its configuration file and its web routes.
+//! docs/architecture.md shows how the modules fit together.
+
+#![allow(dead_code, unused_imports)]
+
+mod address;
+mod advice;
+mod chip;
+mod cli;
+mod config;
+mod engine;
+mod fseq;
+mod input;
+mod log;
+mod mapping;
+mod merge;
+mod node;
+mod output;
+mod pattern;
+mod pi;
+mod protocol;
+mod rate;
+mod show;
+mod text;
+mod web;
+mod xlights;
+
+pub use cli::main;

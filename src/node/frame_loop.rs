@@ -1,0 +1,216 @@
+//! The one loop that owns the engine. It never waits for a device, a file or a browser.
+
+use std::future::poll_fn;
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use sd_notify::NotifyState;
+use tokio::sync::{mpsc, watch};
+use tracing::info;
+
+use super::handle::{Command, Shared};
+use super::reporter::Reporter;
+use super::{Handle, Listen, Running, Status};
+use crate::config::ConfigFile;
+use crate::engine::{Engine, Finding};
+use crate::input::Inputs;
+use crate::output::{OutputState, Outputs};
+use crate::pi::Pi;
+use crate::text::count;
+
+/// How often the log, the closed ports and the watchdog are seen to.
+const TICK: Duration = Duration::from_millis(500);
+const MOST_COMMANDS_WAITING: usize = 16;
+
+pub(super) struct FrameLoop {
+    inputs: Option<Inputs>,
+    engine: Engine,
+    outputs: Outputs,
+    commands: mpsc::Receiver<Command>,
+    running: watch::Sender<Arc<Running>>,
+    shared: Arc<Shared>,
+    /// About the configuration in force, and about a newer one that was refused.
+    advice: Vec<Finding>,
+    refusal: Option<Finding>,
+    reporter: Reporter,
+    started: Instant,
+    has_watchdog: bool,
+}
+
+impl FrameLoop {
+    pub fn new(file: Arc<ConfigFile>, listen: Listen) -> std::io::Result<(Self, Handle)> {
+        let now = Instant::now();
+        let inputs =
+            (listen == Listen::ToConsoles).then(|| Inputs::new(&file.config)).transpose()?;
+        let mut outputs = Outputs::default();
+        outputs.configure(&file.config.outputs)?;
+        let (running, watcher) =
+            watch::channel(Arc::new(Running { file: file.clone(), monitors: outputs.monitors() }));
+        let (sender, commands) = mpsc::channel(MOST_COMMANDS_WAITING);
+        let mut frame_loop = Self {
+            inputs,
+            engine: Engine::new(&file.config, now),
+            outputs,
+            commands,
+            running,
+            shared: Arc::default(),
+            advice: Vec::new(),
+            refusal: None,
+            reporter: Reporter::default(),
+            started: now,
+            has_watchdog: sd_notify::watchdog_enabled().is_some(),
+        };
+        frame_loop.announce(&file, "running");
+        let handle =
+            Handle { commands: sender, running: watcher, shared: frame_loop.shared.clone() };
+        Ok((frame_loop, handle))
+    }
+
+    pub async fn run(&mut self) -> anyhow::Result<()> {
+        notify_systemd(NotifyState::Ready);
+        let mut tick_at = Instant::now();
+        let mut timer = pin!(tokio::time::sleep_until(tick_at.into()));
+        loop {
+            let command = poll_fn(|context| {
+                if let Poll::Ready(command) = self.commands.poll_recv(context) {
+                    return Poll::Ready(command.or(Some(Command::Stop)));
+                }
+                let is_readable = self
+                    .inputs
+                    .as_ref()
+                    .is_some_and(|inputs| inputs.poll_readable(context).is_ready());
+                if is_readable || timer.as_mut().poll(context).is_ready() {
+                    Poll::Ready(None)
+                } else {
+                    Poll::Pending
+                }
+            })
+            .await;
+
+            // Read before the sockets are, so that no frame times out while its packets are waiting.
+            let now = Instant::now();
+            let has_more = self
+                .inputs
+                .as_mut()
+                .is_some_and(|i| i.drain(&mut self.engine, now, &mut self.outputs));
+            match command {
+                Some(Command::Stop) => return Ok(()),
+                Some(command) => self.obey(command, now)?,
+                None => {}
+            }
+            self.engine.poll(now, &mut self.outputs);
+            self.shared.console_is_live.store(self.engine.console_is_live(), Relaxed);
+            self.reporter.log_events(self.engine.take_events(), now);
+            if now >= tick_at {
+                self.tick(now);
+                tick_at = now + TICK;
+            }
+
+            // A timer that fires for nothing is cheaper than one that is moved for every packet.
+            let wake_at = self.engine.poll_at().map_or(tick_at, |at| at.min(tick_at)).into();
+            if timer.is_elapsed() || wake_at < timer.deadline() {
+                timer.as_mut().reset(wake_at);
+            }
+            if has_more {
+                tokio::task::yield_now().await;
+            }
+        }
+    }
+
+    fn obey(&mut self, command: Command, now: Instant) -> std::io::Result<()> {
+        // A reply fails only if the asker has gone.
+        match command {
+            Command::Status(reply) => drop(reply.send(self.status(now))),
+            Command::Test { strand, pattern, found } => {
+                found.send(self.engine.test(strand.as_deref(), pattern, now)).ok();
+            }
+            Command::Apply(file, done) => {
+                self.apply(file, now)?;
+                done.send(()).ok();
+            }
+            Command::Refused(finding) => self.refusal = Some(finding),
+            Command::Play => self.engine.play(&self.shared.sequence.lock(), now, &mut self.outputs),
+            Command::StopPlaying => self.engine.stop_playing(now),
+            Command::Stop => {}
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, file: Arc<ConfigFile>, now: Instant) -> std::io::Result<()> {
+        self.outputs.configure(&file.config.outputs)?;
+        self.engine.configure(&file.config, now);
+        if let Some(inputs) = &mut self.inputs {
+            inputs.configure(&file.config);
+        }
+        self.refusal = None;
+        self.announce(&file, "reloaded");
+        self.running.send_replace(Arc::new(Running { file, monitors: self.outputs.monitors() }));
+        Ok(())
+    }
+
+    fn announce(&mut self, file: &ConfigFile, verb: &str) {
+        let config = &file.config;
+        let listening =
+            self.inputs.as_ref().map(|inputs| format!("; listening for {}", inputs.describe()));
+        info!(
+            "{verb} {}: {}, {}, {}{}",
+            file.origin(),
+            count(config.strands().count(), "strand"),
+            count(config.strands().map(|strand| strand.pixels).sum(), "pixel"),
+            count(config.outputs.len(), "output"),
+            listening.unwrap_or_default()
+        );
+        self.advice = crate::advice::on_configuration(file, &Pi::this_machine());
+        self.advice.iter().for_each(super::reporter::log);
+    }
+
+    fn tick(&mut self, now: Instant) {
+        if let Some(inputs) = &mut self.inputs {
+            inputs.tick(&self.engine, now);
+        }
+        self.reporter.log_new(self.input_findings(now), now);
+        if self.has_watchdog {
+            notify_systemd(NotifyState::Watchdog);
+        }
+    }
+
+    fn input_findings(&self, now: Instant) -> Vec<Finding> {
+        let mut findings = self.engine.findings(now);
+        findings.extend(self.inputs.iter().flat_map(Inputs::findings));
+        findings
+    }
+
+    fn status(&self, now: Instant) -> Status {
+        let running = self.running.borrow().clone();
+        let faults = running.file.config.outputs.iter().zip(&running.monitors).filter_map(
+            |(output, monitor)| {
+                let OutputState::Failed(fault) = monitor.state() else { return None };
+                Some(Finding::warning(
+                    "output_failed",
+                    format!("output `{}`: {fault}", output.name),
+                ))
+            },
+        );
+        let standing = self.refusal.iter().chain(&self.advice).cloned();
+        let mut findings: Vec<Finding> =
+            faults.chain(self.input_findings(now)).chain(standing).collect();
+        findings.sort_by_key(|finding| finding.severity);
+        Status { summary: self.engine.summary(now), findings, uptime: now - self.started, running }
+    }
+}
+
+/// However the loop ends, the strands go dark.
+impl Drop for FrameLoop {
+    fn drop(&mut self) {
+        notify_systemd(NotifyState::Stopping);
+        self.outputs.stop();
+    }
+}
+
+/// Does nothing outside a systemd service. If it fails inside one, systemd restarts the node.
+fn notify_systemd(state: NotifyState<'_>) {
+    sd_notify::notify(&[state]).ok();
+}

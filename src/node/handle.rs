@@ -1,0 +1,133 @@
+//! How other threads ask things of the frame loop.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use tokio::sync::{mpsc, oneshot, watch};
+
+use crate::config::ConfigFile;
+use crate::engine::{Finding, Summary};
+use crate::merge::ChannelWindows;
+use crate::output::Monitor;
+use crate::pattern::Pattern;
+
+/// The configuration in force.
+#[derive(Clone)]
+pub struct Running {
+    pub file: Arc<ConfigFile>,
+    /// By output.
+    pub monitors: Vec<Arc<Monitor>>,
+}
+
+pub struct Status {
+    /// The configuration that `summary` describes.
+    pub running: Arc<Running>,
+    pub summary: Summary,
+    /// Warnings first.
+    pub findings: Vec<Finding>,
+    pub uptime: Duration,
+}
+
+pub(super) enum Command {
+    Status(oneshot::Sender<Status>),
+    Test {
+        strand: Option<String>,
+        pattern: Option<(Pattern, Duration)>,
+        found: oneshot::Sender<bool>,
+    },
+    Apply(Arc<ConfigFile>, oneshot::Sender<()>),
+    /// The file on disk could not be applied.
+    Refused(Finding),
+    /// The frame is in `Shared::sequence`.
+    Play,
+    StopPlaying,
+    Stop,
+}
+
+#[derive(Default)]
+pub(super) struct Shared {
+    pub console_is_live: AtomicBool,
+    pub sequence: Mutex<ChannelWindows>,
+}
+
+/// The methods that are not `async` may wait, so call those from a thread of your own.
+/// Those that return an `Option` give `None` once the node has stopped.
+#[derive(Clone)]
+pub struct Handle {
+    pub(super) commands: mpsc::Sender<Command>,
+    pub(super) running: watch::Receiver<Arc<Running>>,
+    pub(super) shared: Arc<Shared>,
+}
+
+impl Handle {
+    pub fn running(&self) -> Arc<Running> {
+        self.running.borrow().clone()
+    }
+
+    /// Changes at every reload, and closes when the node stops.
+    pub fn reloads(&self) -> watch::Receiver<Arc<Running>> {
+        self.running.clone()
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.commands.is_closed()
+    }
+
+    pub fn console_is_live(&self) -> bool {
+        self.shared.console_is_live.load(Relaxed)
+    }
+
+    async fn ask<T>(&self, command: impl FnOnce(oneshot::Sender<T>) -> Command) -> Option<T> {
+        let (reply, answer) = oneshot::channel();
+        self.commands.send(command(reply)).await.ok()?;
+        answer.await.ok()
+    }
+
+    /// Costs the frame loop a pass over its sources, so share one answer among many readers.
+    pub async fn status(&self) -> Option<Status> {
+        self.ask(Command::Status).await
+    }
+
+    /// Shows a pattern for a while on one strand or on all; `None` ends the test.
+    /// Returns whether there is such a strand.
+    pub async fn test(
+        &self,
+        strand: Option<String>,
+        pattern: Option<(Pattern, Duration)>,
+    ) -> Option<bool> {
+        self.ask(|found| Command::Test { strand, pattern, found }).await
+    }
+
+    /// Changes to a new configuration while the show goes on.
+    pub async fn apply(&self, file: ConfigFile) -> Option<()> {
+        self.ask(|done| Command::Apply(Arc::new(file), done)).await
+    }
+
+    /// Shows one frame of a sequence, unless a console is sending. It stays until the next.
+    pub fn play(&self, frame: &ChannelWindows) {
+        let mut shared = self.shared.sequence.lock();
+        if shared.ranges().eq(frame.ranges()) {
+            shared.copy_from(frame);
+        } else {
+            *shared = frame.clone();
+        }
+        drop(shared);
+        self.tell(Command::Play);
+    }
+
+    pub fn stop_playing(&self) {
+        self.tell(Command::StopPlaying);
+    }
+
+    /// Darkens the strands and ends `node::run`.
+    pub fn stop(&self) {
+        self.tell(Command::Stop);
+    }
+
+    fn tell(&self, command: Command) {
+        // It fails only if the node has stopped already.
+        self.commands.blocking_send(command).ok();
+    }
+}

@@ -1,0 +1,77 @@
+//! What a writer needs of a device.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Monitor, board, dmx, spi};
+use crate::config::{Output, OutputKind};
+use crate::engine::Cue;
+
+/// A strand that lost power recovers this soon, and Walgreens bulbs never start their own show.
+pub const USUAL_REFRESH: Duration = Duration::from_secs(1);
+
+/// What is wrong with a device, and the cure. The same fault must always have the same words.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Fault(pub String);
+
+/// The most frames that an output can show.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Speed {
+    pub frames_per_second: f64,
+    /// Such as "the wire".
+    pub limited_by: String,
+}
+
+pub trait Device: Send {
+    /// Makes it ready for frames. Called at the start, and again after every fault.
+    fn open(&mut self) -> Result<(), Fault>;
+
+    /// Sends one frame of levels, and returns when the device can take another.
+    fn show(&mut self, levels: &[u8], cue: Option<Cue>) -> Result<(), Fault>;
+
+    /// How long an unchanged frame may stand before it is sent again.
+    fn refresh_interval(&self) -> Duration {
+        USUAL_REFRESH
+    }
+
+    /// The least time between two refreshes, even for dithering.
+    fn shortest_refresh(&self) -> Duration {
+        Duration::from_millis(1)
+    }
+
+    /// Waits until the last frame has reached the lights, before the device is closed.
+    fn finish(&mut self) {}
+}
+
+/// Touches no hardware.
+pub(super) fn new(
+    output: &Output,
+    monitor: &Arc<Monitor>,
+    boards: &board::Shared,
+) -> Box<dyn Device> {
+    match &output.kind {
+        _ if output.levels_len() == 0 => Box::new(Virtual),
+        OutputKind::Spi(settings) => Box::new(spi::Bus::new(settings, &output.wires[0])),
+        OutputKind::Board(settings) => board::new(settings, &output.wires, monitor, boards),
+        OutputKind::Dmx(settings) => dmx::new(settings),
+        OutputKind::Virtual => Box::new(Virtual),
+    }
+}
+
+/// Its frames go no further than its monitor, from which the terminal and the page draw them.
+struct Virtual;
+
+impl Device for Virtual {
+    fn open(&mut self) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn show(&mut self, _levels: &[u8], _cue: Option<Cue>) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn shortest_refresh(&self) -> Duration {
+        Duration::from_millis(25)
+    }
+}

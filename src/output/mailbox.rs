@@ -1,0 +1,78 @@
+//! The one-frame handover from the frame loop to a writer.
+
+use std::time::Instant;
+
+use parking_lot::{Condvar, Mutex};
+
+use crate::config::Wire;
+use crate::engine::Cue;
+use crate::mapping::Renderer;
+
+/// What can change on a reload without the device noticing.
+pub(super) struct Assignment {
+    pub name: String,
+    pub renderer: Renderer,
+}
+
+pub(super) enum Mail {
+    Frame {
+        cue: Option<Cue>,
+        assignment: Option<Assignment>,
+    },
+    /// With the wires that the device's next writer will drive.
+    Stop(Vec<Wire>),
+}
+
+#[derive(Default)]
+struct Slot {
+    channels: Vec<u8>,
+    has_frame: bool,
+    cue: Option<Cue>,
+    /// Goes out with the first frame that was made for it.
+    assignment: Option<Assignment>,
+    stop: Option<Vec<Wire>>,
+}
+
+#[derive(Default)]
+pub(super) struct Mailbox {
+    slot: Mutex<Slot>,
+    posted: Condvar,
+}
+
+impl Mailbox {
+    /// Replaces any frame that is still waiting, and leaves a spare buffer in `channels`.
+    pub fn post(&self, channels: &mut Vec<u8>, cue: Option<Cue>) {
+        let mut slot = self.slot.lock();
+        std::mem::swap(&mut slot.channels, channels);
+        (slot.has_frame, slot.cue) = (true, cue);
+        drop(slot);
+        self.posted.notify_one();
+    }
+
+    pub fn reassign(&self, assignment: Assignment) {
+        let mut slot = self.slot.lock();
+        (slot.has_frame, slot.assignment) = (false, Some(assignment));
+    }
+
+    pub fn stop(&self, next_wires: &[Wire]) {
+        self.slot.lock().stop = Some(next_wires.to_vec());
+        self.posted.notify_one();
+    }
+
+    /// Waits for mail until `deadline`. A frame is swapped into `channels`.
+    pub fn take(&self, channels: &mut Vec<u8>, deadline: Instant) -> Option<Mail> {
+        let mut slot = self.slot.lock();
+        self.posted.wait_while_until(
+            &mut slot,
+            |slot| !slot.has_frame && slot.stop.is_none(),
+            deadline,
+        );
+        if let Some(next_wires) = slot.stop.take() {
+            return Some(Mail::Stop(next_wires));
+        }
+        std::mem::take(&mut slot.has_frame).then(|| {
+            std::mem::swap(&mut slot.channels, channels);
+            Mail::Frame { cue: slot.cue, assignment: slot.assignment.take() }
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! What others can see of a writer. Reading it never makes the writer wait.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use parking_lot::Mutex;
+
+use super::Fault;
+use crate::chip::Signal;
+use crate::config::Strand;
+use crate::mapping::Draw;
+use crate::rate::Meter;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum OutputState {
+    Opening,
+    Running,
+    Failed(Fault),
+}
+
+#[derive(Default)]
+pub struct Counter(AtomicU64);
+
+impl Counter {
+    pub fn add(&self, count: u64) {
+        self.0.fetch_add(count, Relaxed);
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+/// An output's latest frame, whether or not its device took it.
+#[derive(Clone)]
+pub struct Picture {
+    levels: Vec<u8>,
+    /// By strand.
+    pub draws: Vec<Draw>,
+    /// Of the frames that the device took.
+    pub frames: Meter,
+}
+
+pub struct Monitor {
+    /// Frames that the device took, refreshes included.
+    pub frames: Counter,
+    /// Messages that a board did not take the first time.
+    pub retries: Counter,
+    /// Failures to open the device or to send it a frame.
+    pub errors: Counter,
+    state: Mutex<OutputState>,
+    picture: Mutex<Picture>,
+}
+
+impl Monitor {
+    pub fn new(now: Instant) -> Self {
+        Self {
+            frames: Counter::default(),
+            retries: Counter::default(),
+            errors: Counter::default(),
+            state: Mutex::new(OutputState::Opening),
+            picture: Mutex::new(Picture {
+                levels: Vec::new(),
+                draws: Vec::new(),
+                frames: Meter::new(now),
+            }),
+        }
+    }
+
+    pub fn state(&self) -> OutputState {
+        self.state.lock().clone()
+    }
+
+    pub(super) fn set_state(&self, state: OutputState) {
+        *self.state.lock() = state;
+    }
+
+    /// Keep `read` short: the picture is not brought up to date meanwhile.
+    pub fn with_picture<T>(&self, read: impl FnOnce(&Picture) -> T) -> T {
+        read(&self.picture.lock())
+    }
+
+    pub(super) fn publish(&self, levels: &[u8], draws: &[Draw], frames: Meter) {
+        if let Some(mut picture) = self.picture.try_lock() {
+            levels.clone_into(&mut picture.levels);
+            draws.clone_into(&mut picture.draws);
+            picture.frames = frames;
+        }
+    }
+}
+
+impl Picture {
+    /// How a strand's lit pixel looks, as red, green and blue. Pixel 0 is the nearest.
+    pub fn colour(&self, strand: &Strand, pixel: usize) -> [u8; 3] {
+        const WALGREENS_BULBS: [[u32; 3]; 5] =
+            [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 96, 0], [255; 3]];
+        let chip = strand.chip;
+        let start = strand.levels_at + pixel * chip.level_bytes();
+        let Some(bytes) = self.levels.get(start..start + chip.level_bytes()) else { return [0; 3] };
+        let (brightness, levels) = match chip.signal {
+            Signal::Ge => {
+                (255 * u32::from(bytes[0]) / u32::from(strand.brightness_cap), &bytes[1..])
+            }
+            _ => (255, bytes),
+        };
+        let mut light = [0; 4];
+        for (&channel, &level) in strand.order.channels().iter().zip(levels) {
+            light[usize::from(channel)] =
+                u32::from(level) * brightness / u32::from(chip.top_level());
+        }
+        let [red, green, blue, white] = light;
+        let colour = match chip.signal {
+            Signal::Walgreens => {
+                WALGREENS_BULBS[(strand.nulls + pixel) % 5].map(|tint| tint * red / 255)
+            }
+            _ => [red + white, green + white, blue + white],
+        };
+        colour.map(|level| level.min(255) as u8)
+    }
+}
