@@ -1,8 +1,120 @@
 //! `pixelbridge play`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::{Duration, Instant};
 
-pub(super) fn run(_args: Args, _config: &super::ConfigOption) -> anyhow::Result<()> {
-    anyhow::bail!("this build has no such command")
+use anyhow::{bail, ensure};
+use tracing::{info, warn};
+
+use super::ConfigOption;
+use crate::log::Throttle;
+use crate::node::{self, Handle, Listen};
+use crate::show::{self, Event, Player, Progress, shown};
+use crate::text::count;
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+const BAR_WIDTH: usize = 24;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The .fseq files, or folders of them, in the order to play
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Start again after the last one, until stopped
+    #[arg(long = "loop")]
+    repeats: bool,
+}
+
+pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
+    let file = config.load()?;
+    let mut player = Player::new(args.files, args.repeats, &file.config);
+    // Before any device is touched.
+    if !player.cue() {
+        let failures = player.take_events().filter_map(|event| match event {
+            Event::Failure(what) => Some(what),
+            _ => None,
+        });
+        bail!(failures.collect::<Vec<_>>().join("\n"));
+    }
+    let unreached = show::unreached_strands(&file.config);
+    if file.config.ddp_ranges().next().is_none() {
+        bail!(
+            "{}: {}",
+            file.origin(),
+            unreached.as_deref().unwrap_or("it has no strand to play on")
+        );
+    } else if let Some(what) = unreached {
+        warn!("{what}");
+    }
+
+    let has_failed = Arc::new(AtomicBool::new(false));
+    node::run(file, Listen::No, |node| {
+        let (node, has_failed) = (node.clone(), has_failed.clone());
+        thread::Builder::new().name("play".into()).spawn(move || {
+            play(&node, player, &has_failed);
+            node.stop();
+        })?;
+        Ok(())
+    })?;
+    draw_status_line("");
+    ensure!(!has_failed.load(Relaxed), "not every sequence could be played; see above");
+    Ok(())
+}
+
+fn play(node: &Handle, mut player: Player, has_failed: &AtomicBool) {
+    let mut running = node.running();
+    let mut progress_at = Instant::now();
+    let mut throttle = Throttle::default();
+    while !node.has_stopped() {
+        if !Arc::ptr_eq(&running, &node.running()) {
+            running = node.running();
+            player.configure(&running.file.config);
+        }
+        let next = player.poll(Instant::now(), |frame| node.play(frame));
+        for event in player.take_events() {
+            has_failed.fetch_or(matches!(event, Event::Failure(_)), Relaxed);
+            report(event, &mut throttle);
+        }
+        let Some(next) = next else { return };
+        if let Some(progress) = player.progress().filter(|_| Instant::now() >= progress_at) {
+            draw_status_line(&bar(&progress));
+            progress_at = Instant::now() + PROGRESS_INTERVAL;
+        }
+        thread::sleep(next.saturating_duration_since(Instant::now()));
+    }
+}
+
+fn report(event: Event, throttle: &mut Throttle) {
+    match event {
+        Event::Warning(what) | Event::Failure(what) => warn!("{what}"),
+        Event::Ended { skipped_frames: 0, .. } => {}
+        // A short sequence on a loop would fill the log.
+        _ if !throttle.allows(Instant::now()) => {}
+        Event::Began { path, length } => info!("playing {} ({})", shown(&path), minutes(length)),
+        Event::Ended { path, skipped_frames } => {
+            let frames = count(skipped_frames as usize, "frame");
+            info!("skipped {frames} of {} to keep time", shown(&path));
+        }
+    }
+}
+
+fn bar(&Progress { path, elapsed, length }: &Progress<'_>) -> String {
+    let done = "#".repeat((elapsed.div_duration_f64(length) * BAR_WIDTH as f64).round() as usize);
+    let name = shown(path.file_name().unwrap_or_default().as_ref());
+    format!("[{done:-<BAR_WIDTH$}] {} / {}  {name}", minutes(elapsed), minutes(length))
+}
+
+fn minutes(time: Duration) -> String {
+    format!("{}:{:02}", time.as_secs() / 60, time.as_secs() % 60)
+}
+
+/// On a terminal only. It does not wrap and leaves the cursor at its start, for the log to overwrite.
+fn draw_status_line(text: &str) {
+    if io::stderr().is_terminal() {
+        io::stderr().write_all(format!("\x1b[?7l\r{text}\x1b[K\r\x1b[?7h").as_bytes()).ok();
+    }
 }
