@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::strands::Strand;
 
@@ -48,6 +48,7 @@ pub struct Socket {
     /// Which output, from 0.
     pub output: u64,
     pub port: u64,
+    /// The highest port that its board has free.
     pub clock_port: Option<u64>,
 }
 
@@ -67,28 +68,22 @@ impl Outputs {
              with no --output and give each port an output of its own",
             chips.len()
         );
+        let mut taken: BTreeSet<u64> = chips.keys().copied().collect();
         let mut sockets = BTreeMap::new();
         for (&port, chip) in &chips {
-            let socket = match hardware.board_ports() {
-                None if hardware == Hardware::Spi => {
-                    Socket { output: 0, port: 1, clock_port: None }
+            let mut socket = Socket { output: 0, port, clock_port: None };
+            if hardware == Hardware::Spi {
+                socket.port = 1;
+            } else if let Some(ports) = hardware.board_ports() {
+                socket.output = (port - 1) / ports;
+                let before = socket.output * ports;
+                socket.port -= before;
+                if chip.is_clocked() {
+                    let free = (1..=ports).rev().find(|free| taken.insert(before + free));
+                    ensure!(free.is_some(), "port {port} needs a clock, and its board is full");
+                    socket.clock_port = free;
                 }
-                None => Socket { output: 0, port, clock_port: None },
-                Some(ports) => {
-                    let output = (port - 1) / ports;
-                    let before = output * ports;
-                    // Strands may share a clock: the board's highest free port.
-                    let free = (1..=ports).rev().find(|free| !chips.contains_key(&(before + free)));
-                    let clock_port = chip.is_clocked().then(|| {
-                        free.with_context(|| {
-                            format!(
-                                "port {port} needs a clock line, and its board has no free port"
-                            )
-                        })
-                    });
-                    Socket { output, port: port - before, clock_port: clock_port.transpose()? }
-                }
-            };
+            }
             sockets.insert(port, socket);
         }
         Ok(Self { hardware, sockets })

@@ -206,13 +206,13 @@ fn ports_go_sixteen_to_a_pico() {
 }
 
 #[test]
-fn a_clocked_chip_gets_a_clock_port_on_a_board_and_none_on_spi() {
-    let show = Show::new(YARD, &[line("a", "1", 5, 16, r#"Protocol="ws2801""#)]);
-    assert_eq!(show.import("Yard", &["--output", "pico"]).strands("port clock_port"), ["16 15"]);
-    assert_eq!(
-        show.import("Yard", &["--output", "spi"]).strands("output port clock_port"),
-        ["spi0 1 -"]
-    );
+fn a_clocked_chip_gets_a_free_clock_port_on_a_board_and_none_on_spi() {
+    let clocked = |name, port| line(name, "1", 5, port, r#"Protocol="ws2801""#);
+    let uno =
+        Show::new(YARD, &[clocked("a", 1), clocked("b", 18)]).import("Yard", &["--output", "uno"]);
+    assert_eq!(uno.strands("port clock_port"), ["1 17", "18 16"]);
+    let spi = Show::new(YARD, &[clocked("a", 16)]).import("Yard", &["--output", "spi"]);
+    assert_eq!(spi.strands("output port clock_port"), ["spi0 1 -"]);
 }
 
 #[test]
