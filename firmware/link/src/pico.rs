@@ -12,7 +12,8 @@ pub const PICO: Description = {
         capacity: 0,
         packed: Signals::ONE_WIRE.and(Signals::GE).and(Signals::WALGREENS),
         sliced: Signals::NONE,
-        groups_at_once: 1,
+        // One on each PIO block.
+        groups_at_once: 2,
         packed_in_parallel: true,
         native_usb: true,
         boot_loader: true,
