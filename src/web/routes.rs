@@ -1,0 +1,98 @@
+//! Every route, and what is common to their answers.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::Request;
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::middleware::{Next, from_fn, from_fn_with_state, map_response};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::access::{self, Owner};
+use super::refusal::Refusal;
+use super::{Site, configuration, metrics, pixels, status, test_pattern};
+use crate::text::printable;
+
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+/// Each file's route, type and content.
+const PAGE: [(&str, &str, &str); 1] =
+    [("/", "text/html; charset=utf-8", include_str!("page/index.html"))];
+
+const ON_EVERY_ANSWER: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+         connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+         require-trusted-types-for 'script'",
+    ),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "no-referrer"),
+    ("cache-control", "no-store"),
+];
+
+/// Less than this fits in a packet or two anyway.
+const LEAST_TO_COMPRESS: u64 = 2048;
+
+pub fn router(site: Arc<Site>) -> Router {
+    let polled = Router::new()
+        .route("/api/status", get(status::get))
+        .route("/api/pixels", get(pixels::get))
+        .route("/metrics", get(metrics::get))
+        .route_layer(from_fn(compress));
+    let with_page = PAGE.into_iter().fold(polled, |router, (path, kind, content)| {
+        router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], content)))
+    });
+    with_page
+        .route("/api/config", get(configuration::get).put(configuration::put))
+        .route("/api/test", post(test_pattern::start).delete(test_pattern::stop))
+        .route("/api/auth", get(async |_: Owner| StatusCode::NO_CONTENT))
+        .fallback(async |request: Request| unknown(StatusCode::NOT_FOUND, &request))
+        .method_not_allowed_fallback(async |request: Request| {
+            unknown(StatusCode::METHOD_NOT_ALLOWED, &request)
+        })
+        .layer(from_fn_with_state(site.clone(), access::check_host))
+        .layer(map_response(protect))
+        .with_state(site)
+}
+
+fn unknown(status: StatusCode, request: &Request) -> Refusal {
+    let route = printable(&format!("{} {}", request.method(), request.uri().path()));
+    Refusal::new(status, format!("there is no route {route}"), "docs/web.md lists the routes")
+}
+
+async fn protect(mut response: Response) -> Response {
+    response.headers_mut().extend(
+        ON_EVERY_ANSWER
+            .map(|(name, value)| (HeaderName::from_static(name), HeaderValue::from_static(value))),
+    );
+    response
+}
+
+/// The page asks for these all the time, often over Wi-Fi that the show needs too.
+async fn compress(request: Request, next: Next) -> Response {
+    let accepted = request.headers().get(header::ACCEPT_ENCODING).and_then(|v| v.to_str().ok());
+    let takes_gzip = accepted.is_some_and(|list| list.split(',').any(|one| one.trim() == "gzip"));
+    let response = next.run(request).await;
+    if !takes_gzip || response.body().size_hint().lower() < LEAST_TO_COMPRESS {
+        return response;
+    }
+    let (mut head, body) = response.into_parts();
+    let Some(packed) = axum::body::to_bytes(body, usize::MAX).await.ok().and_then(gzip) else {
+        return StatusCode::INTERNAL_SERVER_ERROR.into_response();
+    };
+    head.headers.remove(header::CONTENT_LENGTH);
+    head.headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+    Response::from_parts(head, Body::from(packed))
+}
+
+fn gzip(plain: Bytes) -> Option<Vec<u8>> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(&plain).and_then(|()| encoder.finish()).ok()
+}
