@@ -14,6 +14,7 @@ avr_cargo() {
     mega2560) cpu=atmega2560 ;;
     uno) cpu=atmega328p ;;
     esac
-    RUSTFLAGS="-Ctarget-cpu=$cpu" cross_cargo "$subcommand" --release --locked --features "$board" \
+    # Otherwise rustc logs that avr-gcc has no -no-pie, which does not matter.
+    RUSTC_LOG=error RUSTFLAGS="-Ctarget-cpu=$cpu" cross_cargo "$subcommand" --release --locked --features "$board" \
         --manifest-path "$repo/firmware/avr/Cargo.toml" --target-dir "$repo/target/avr/$board" "$@"
 }

@@ -14,6 +14,9 @@
 
 #define SERVE_CYCLES (CYCLES_PER_MS / 2)
 #define FLUSH_CYCLES (20 * CYCLES_PER_MS)
+// The chip's own delay after a reset, before the boot loader runs.
+#define START_UP_CYCLES (65 * CYCLES_PER_MS)
+#define LINGER_CYCLES (5000 * CYCLES_PER_MS)
 
 static const char USAGE[] =
     "Usage: firmware/sim/run mega2560|uno [OPTIONS]\n"
@@ -28,15 +31,15 @@ static const char USAGE[] =
     "  --lockstep N       stop the clock while the host may send a frame and has fewer than N in flight\n";
 
 static const struct model MODELS[] = {
-    {"mega2560", "atmega2560", 25, {0x22, 0x25, 0x28, 0x31, 0x108, 0x10B}, {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}},
-    {"uno", "atmega328p", 18, {0x25, 0x28, 0x2B}, {0x3F, 0x3F, 0xFC}},
+    {"mega2560", "atmega2560", 25, true, {0x22, 0x25, 0x28, 0x31, 0x108, 0x10B}, {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}},
+    {"uno", "atmega328p", 18, false, {0x25, 0x28, 0x2B}, {0x3F, 0x3F, 0xFC}},
 };
 
 struct options options = {.boot_ms = 1000};
 avr_t *avr;
 
 static volatile sig_atomic_t stopping, reset_pressed;
-static avr_cycle_count_t booting_until;
+static avr_cycle_count_t reset_at, booting_until;
 
 void fail(const char *what) {
     fprintf(stderr, "simulator: %s: %s\n", what, strerror(errno));
@@ -81,9 +84,11 @@ static void read_options(int argc, char **argv) {
     if (!options.model || !options.image) usage(2);
 }
 
-static void log_errors(avr_t *unused, const int level, const char *format, va_list arguments) {
+static void stop_at_error(avr_t *unused, const int level, const char *format, va_list arguments) {
     (void)unused;
-    if (level == LOG_ERROR) vfprintf(stderr, format, arguments);
+    if (level != LOG_ERROR) return;
+    vfprintf(stderr, format, arguments);
+    exit(1);
 }
 
 // keep_real_time does the sleeping.
@@ -93,7 +98,7 @@ static void skip_sleep(avr_t *unused, avr_cycle_count_t cycles) {
 
 static void load_board(void) {
     static elf_firmware_t firmware;
-    avr_global_logger_set(log_errors);
+    avr_global_logger_set(stop_at_error);
     if (elf_read_firmware(options.image, &firmware)) fail(options.image);
     firmware.frequency = CYCLES_PER_SECOND;
     avr = avr_make_mcu_by_name(options.model->mcu);
@@ -111,6 +116,7 @@ static void reset_board(void) {
     uart_reset();
     pins_reset();
     bridge_restart();
+    reset_at = now;
     booting_until = now + options.boot_ms * CYCLES_PER_MS;
 }
 
@@ -122,8 +128,11 @@ static avr_cycle_count_t end_of_slice(avr_t *unused, avr_cycle_count_t when, voi
 static void run_slice(void) {
     avr_cycle_count_t end = avr->cycle + SERVE_CYCLES;
     if (avr->cycle < booting_until) {
+        unsigned long bytes = bridge_bytes_from_host;
         avr->cycle = end;
         avr_cycle_timer_process(avr);
+        bool was_heard = bytes != bridge_bytes_from_host && end > reset_at + START_UP_CYCLES;
+        if (was_heard && options.model->boot_loader_lingers) booting_until = end + LINGER_CYCLES;
         return;
     }
     // A sleeping chip skips to the next timer.

@@ -15,6 +15,8 @@ struct model {
     const char *name;
     const char *mcu;
     int receive_vector;
+    // Whether its boot loader stays while bytes keep coming.
+    bool boot_loader_lingers;
     // The port registers, and which of their bits are the board's ports.
     uint16_t ports[MOST_BANKS];
     uint8_t masks[MOST_BANKS];

@@ -37,18 +37,16 @@ void uart_receive(uint8_t byte) {
         return;
     }
     held[held_count++] = byte;
-    if (avr->state == cpu_Sleeping) uart_interrupt_if_due();
+    if (avr->state == cpu_Sleeping && avr->data[UCSR0B] & INTERRUPT_ENABLED) avr->state = cpu_Running;
 }
 
 // The request lasts while a byte waits. simavr's is an event, so raise it only when it will be taken.
 void uart_interrupt_if_due(void) {
     if (!held_count || !avr->sreg[S_I] || avr->interrupt_state || !(avr->data[UCSR0B] & INTERRUPT_ENABLED)) return;
     avr_raise_interrupt(avr, vector);
-    if (avr->state == cpu_Running) {
-        avr_service_interrupts(avr);
-        // simavr does not count the cycles that entering a handler takes.
-        avr->cycle += 2 + avr->address_size;
-    }
+    avr_service_interrupts(avr);
+    // simavr does not count the cycles that entering a handler takes.
+    avr->cycle += 2 + avr->address_size;
 }
 
 static uint8_t read_status(avr_t *unused, avr_io_addr_t address, void *param) {

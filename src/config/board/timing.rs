@@ -1,5 +1,6 @@
 //! How long a frame takes to reach a board and to go out. tests/boards holds this to the simulator.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use pixelbridge_link::avr::Memory;
@@ -20,8 +21,10 @@ const BITS_A_SERIAL_BYTE: u64 = 10;
 mod avr {
     pub const ONE_WIRE_BIT_NS: u64 = 1_800;
     pub const CLOCKED_BIT_NS: u64 = 1_850;
-    pub const EXTRA_GE_BULB_NS: u64 = 20_000;
-    pub const EXTRA_WALGREENS_BULB_NS: u64 = 50_000;
+    pub const EXTRA_GE_BULB_NS: u64 = 25_000;
+    /// Finding which lanes are still sending, for each length in a sliced group.
+    pub const SCAN_LANE_NS: u64 = 5_000;
+    pub const EXTRA_WALGREENS_BULB_NS: u64 = 25_000;
     /// Except for GE, whose slots have time for it.
     pub const DECODE_BYTE_NS: u64 = 4_500;
     pub const FRAME_NS: u64 = 600_000;
@@ -86,19 +89,26 @@ fn group_ns(board: &Description, group: &Group, is_avr: bool) -> u64 {
     let in_turn = group.layout == link::Layout::Packed && !board.packed_in_parallel;
     let length = if in_turn { lengths.sum() } else { lengths.max().unwrap_or(0) };
     let on_avr = |ns| if is_avr { ns } else { 0 };
-    match group.signal {
-        Signal::OneWire(timing) => {
-            let bit = u64::from(timing.period_ns).max(on_avr(avr::ONE_WIRE_BIT_NS));
-            length * 8 * bit + u64::from(timing.reset_us) * 1000
+    let scans = if in_turn {
+        0
+    } else {
+        group.lanes.iter().map(|lane| lane.length).collect::<HashSet<_>>().len()
+    };
+    let scanning = on_avr((scans * group.lanes.len()) as u64 * avr::SCAN_LANE_NS);
+    scanning
+        + match group.signal {
+            Signal::OneWire(timing) => {
+                let bit = u64::from(timing.period_ns).max(on_avr(avr::ONE_WIRE_BIT_NS));
+                length * 8 * bit + u64::from(timing.reset_us) * 1000
+            }
+            Signal::Clocked { latch_us } => {
+                length * 8 * avr::CLOCKED_BIT_NS + u64::from(latch_us) * 1000
+            }
+            Signal::Ge | Signal::GeSmooth => {
+                length * (u64::from(ge::BULB_NS) + on_avr(avr::EXTRA_GE_BULB_NS))
+            }
+            Signal::Walgreens => {
+                length * (u64::from(walgreens::BULB_NS) + on_avr(avr::EXTRA_WALGREENS_BULB_NS))
+            }
         }
-        Signal::Clocked { latch_us } => {
-            length * 8 * avr::CLOCKED_BIT_NS + u64::from(latch_us) * 1000
-        }
-        Signal::Ge | Signal::GeSmooth => {
-            length * (u64::from(ge::BULB_NS) + on_avr(avr::EXTRA_GE_BULB_NS))
-        }
-        Signal::Walgreens => {
-            length * (u64::from(walgreens::BULB_NS) + on_avr(avr::EXTRA_WALGREENS_BULB_NS))
-        }
-    }
 }

@@ -55,7 +55,7 @@ pub(super) fn speed(settings: &Board, wires: &[Wire]) -> Option<Speed> {
     let link = if board.native_usb { "USB" } else { "the serial link" };
     let limited_by = match timing.window {
         1 => format!("{link} and the wire in turn, as the board has room for only one frame"),
-        _ if timing.link > timing.busy => link.into(),
+        _ if timing.link > timing.wire && timing.link > timing.period().mul_f32(0.8) => link.into(),
         _ => "the wire".into(),
     };
     Some(Speed { frames_per_second: 1.0 / timing.period().as_secs_f64(), limited_by })
@@ -225,8 +225,9 @@ impl Running {
                 seat.begin(cue);
                 self.conversation.show_together(&self.last_sent, || seat.wait_for_others(cue))
             }
+            // The call that `refresh_interval` asked for, which may come a little early.
             (None, Some((since, age)))
-                if !has_changed && (CONFIRM_INTERVAL..USUAL_REFRESH).contains(&age) =>
+                if !has_changed && (CONFIRM_INTERVAL / 2..USUAL_REFRESH).contains(&age) =>
             {
                 self.unconfirmed_since =
                     (!self.conversation.confirm(&self.last_sent)?).then_some(since);

@@ -24,9 +24,3 @@
 .macro load_pins port, pins, some
     ld \pins, Z+
 .endm
-; Four cycles. Only a bank that is sending has a byte in the slice.
-.macro ones_from_slice port, pins, some
-    cpse \pins, r1
-    ld \some, Z+
-    and \some, \pins
-.endm

@@ -15,9 +15,12 @@
     mov \zeros, r25
     and \zeros, \pins
 .endm
+; Only a bank that is sending has a byte in the slice.
 .macro zeros_from_slice port, pins, zeros
-    ones_from_slice \port, \pins, \zeros
-    eor \zeros, \pins
+    cpse \pins, r1
+    ld \zeros, Z+
+    com \zeros
+    and \zeros, \pins
 .endm
 
 ; At most 40 cycles.

@@ -1,5 +1,6 @@
 ; One Walgreens packet on every bank: the body of `packet` in walgreens.rs, which fills in the braces.
-; The highs are exact. A low is 12 cycles longer for each poll that finds a byte.
+; A low is 12 to 17 cycles longer for each poll that finds a byte, and a 1's high a cycle shorter for
+; each bank that is not sending. The windows have room for both.
 ;
 ;   X    the next slice        r24  pulses left        r25, Z  scratch
 
@@ -12,12 +13,12 @@
     .endr
 .endm
 
-.macro next_ones
-    movw r30, r26
-    each_bank ones_from_slice
-    movw r26, r30
+; Four cycles, or three for a bank that is not sending.
+.macro next_ones port, pins, ones
+    cpse \pins, r1
+    ld \ones, X+
+    and \ones, \pins
 .endm
-.set .Lnext_ones, 4 * {banks} + 2
 
     .irp n, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13
     push r\n
@@ -25,7 +26,7 @@
     movw r30, r24
     each_bank load_pins
     movw r26, r22
-    next_ones
+    each_bank next_ones
     poll
 
     ldi r24, {start_pulses}
@@ -44,15 +45,14 @@
 1:  each_bank all_high
     pause {zero_high}-.Lwrite
     each_bank some_high
-    pause {one_high}-{zero_high}-.Lwrite
+    each_bank next_ones             ; The last time, this reads a slice that is not used.
+    pause {one_high}-{zero_high}-.Lwrite-4*{banks}
     each_bank all_low
     poll
+    ; Short by half a poll or so.
+    pause {bit_period}-{one_high}-.Lwrite-.Lidle_poll-4-8
     dec r24
-    brne 3f
-    rjmp 2f
-3:  next_ones
-    ; Short by half a poll.
-    pause {bit_period}-{one_high}-.Lwrite-.Lidle_poll-.Lnext_ones-6-6
+    breq 2f
     rjmp 1b
 
 2:  .irp n, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2
