@@ -12,7 +12,7 @@ use crate::text;
 pub const MOST_PIXELS: usize = 2_000_000;
 
 #[rustfmt::skip]
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name", "output", "chip", "pixels", "port", "clock_port",
     "universe", "channel", "universe_size", "ddp_channel",
     "order", "nulls", "end_nulls", "reverse", "zigzag", "group",

@@ -100,3 +100,39 @@ pub fn ddp_with(flags: u8, id: u8, offset: u32, data: &[u8]) -> Vec<u8> {
 pub fn ddp(offset: u32, data: &[u8], push: bool) -> Vec<u8> {
     ddp_with(0x40 | u8::from(push), 1, offset, data)
 }
+
+/// One of each kind, with the port that it goes to.
+pub fn samples() -> Vec<(u16, Vec<u8>)> {
+    use crate::net::{ART_NET, DDP, SACN};
+    let sender = Sacn { cid: 77, priority: 10, sync_address: 9, ..Sacn::default() };
+    vec![
+        (SACN, sender.data(1, 1, &[7; 512])),
+        (SACN, sender.data(2, 1, &[])),
+        (SACN, Sacn { start_code: 0xDD, ..sender.clone() }.data(1, 2, &[10; 30])),
+        (SACN, sender.sync(9, 1)),
+        (SACN, sender.discovery()),
+        (SACN, sender.draft(1, &[7; 30])),
+        (ART_NET, art_dmx(1, 1, &[7; 30])),
+        (ART_NET, art_sync()),
+        (ART_NET, art_poll_targeted(0, 9)),
+        (ART_NET, art_net(0x2100, &[0; 227])),
+        (ART_NET, art_net(0x9700, &[0; 7])),
+        (DDP, ddp(0, &[7; 30], true)),
+        (DDP, ddp_with(0x50, 1, u32::MAX - 9, &[7; 30])),
+        (DDP, ddp_with(0x42, 251, 0, &[])),
+    ]
+}
+
+/// Cuts it short, pads it, or changes a few bytes, mostly in its header.
+pub fn damage(packet: &mut Vec<u8>, random: &mut crate::Random) {
+    for _ in 0..=random.below(3) {
+        let at = random.below(packet.len().clamp(1, 130));
+        match random.below(8) {
+            0 => packet.truncate(at),
+            1 => packet.extend(random.bytes(at)),
+            2 if at < packet.len() => packet[at] = 0,
+            _ if at < packet.len() => packet[at] = random.below(256) as u8,
+            _ => {}
+        }
+    }
+}
