@@ -19,8 +19,12 @@ pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
         write_table(out, output.strands.iter().map(|strand| row(output, strand)).collect())?;
         writeln!(out)?;
     }
-    for finding in
-        [advice::on_configuration(&file, &pi), advice::on_spi_buffer(config, &pi)].concat()
+    for finding in [
+        advice::on_configuration(&file, &pi),
+        advice::on_spi_buffer(config, &pi),
+        crate::show::findings(&file),
+    ]
+    .concat()
     {
         let label = if finding.severity == Severity::Warning { "warning" } else { "note" };
         writeln!(out, "{label}: {}", finding.message)?;

@@ -60,11 +60,13 @@ impl ConfigError {
             None => format!("{origin}: {cause}\n  = help: {fix}"),
             Some(span) => {
                 let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
+                // The quoted line may be the token's.
+                let masked = super::web::mask_secrets(text);
                 let marked = AnnotationKind::Primary.span(span);
                 let group = Level::ERROR
                     .no_name()
                     .primary_title(&cause)
-                    .element(Snippet::source(text).path(origin).annotation(marked))
+                    .element(Snippet::source(&masked).path(origin).annotation(marked))
                     .element(Level::HELP.message(&fix));
                 Renderer::plain().render(&[group])
             }

@@ -1,4 +1,6 @@
-//! SIGTERM and Ctrl-C stop the node. SIGHUP reloads its file.
+//! SIGTERM and Ctrl-C stop the node. SIGHUP reloads its file, unless its terminal has closed.
+
+use std::io::{IsTerminal, stderr};
 
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tracing::{error, info};
@@ -24,8 +26,9 @@ impl Signals {
     }
 
     pub async fn forward_to(mut self, node: Handle) {
+        let had_terminal = stderr().is_terminal();
         let reloads = async {
-            while self.hang_up.recv().await.is_some() {
+            while self.hang_up.recv().await.is_some() && stderr().is_terminal() == had_terminal {
                 reload(&node).await;
             }
         };
