@@ -4,6 +4,7 @@
 pub mod decode;
 pub mod net;
 pub mod node;
+pub mod ola;
 pub mod packet;
 pub mod process;
 pub mod spi;
