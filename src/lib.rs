@@ -12,6 +12,8 @@ mod cli;
 mod config;
 mod engine;
 mod fseq;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod input;
 mod log;
 mod mapping;

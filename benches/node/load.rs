@@ -1,0 +1,112 @@
+//! A console that sends each frame as one burst, 40 times a second.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::time::{Duration, Instant};
+
+use kit::net::{ART_NET, Console, DDP, SACN};
+use kit::packet::{self, Sacn};
+
+pub const FPS: u32 = 40;
+/// Channels in a universe.
+pub const SLOTS: usize = 510;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Load {
+    Sacn,
+    TwoSacnSources,
+    ArtNet,
+    Ddp,
+}
+
+pub struct Sender {
+    console: Console,
+    port: u16,
+    /// Each packet, with where its sequence number and its levels are.
+    packets: Vec<(Vec<u8>, usize, usize)>,
+    frame: u16,
+}
+
+impl Load {
+    pub fn port(self) -> u16 {
+        match self {
+            Self::Sacn | Self::TwoSacnSources => SACN,
+            Self::ArtNet => ART_NET,
+            Self::Ddp => DDP,
+        }
+    }
+}
+
+impl Sender {
+    pub fn new(load: Load, universes: u16) -> Self {
+        let levels = kit::Random(1).bytes(1440);
+        let sacn = |cid: u128| {
+            let (sender, levels) = (Sacn { cid, ..Sacn::default() }, &levels[..SLOTS]);
+            (1..=universes).map(move |universe| (sender.data(universe, 0, levels), 111, 126))
+        };
+        let channels = usize::from(universes) * SLOTS;
+        let ddp = |offset: usize| {
+            let len = levels.len().min(channels - offset);
+            (packet::ddp(offset as u32, &levels[..len], offset + len == channels), 1, 10)
+        };
+        let packets = match load {
+            Load::Sacn => sacn(1).collect(),
+            Load::TwoSacnSources => sacn(1).chain(sacn(2)).collect(),
+            Load::ArtNet => {
+                (1..=universes).map(|u| (packet::art_dmx(u, 0, &levels[..SLOTS]), 12, 18)).collect()
+            }
+            Load::Ddp => (0..channels).step_by(levels.len()).map(ddp).collect(),
+        };
+        Self { console: Console::local(), port: load.port(), packets, frame: 0 }
+    }
+
+    pub fn packets_a_frame(&self) -> usize {
+        self.packets.len()
+    }
+
+    /// Sends frames whose packets each start with the frame's number. `before` is called with that
+    /// number and the packet's place in the frame. Returns the frame rate that was reached.
+    pub fn play(&mut self, frames: u32, mut before: impl FnMut(u16, usize)) -> f64 {
+        let started = Instant::now();
+        for count in 1..=frames {
+            self.frame += 1;
+            for (place, (packet, sequence_at, levels_at)) in self.packets.iter_mut().enumerate() {
+                packet[*sequence_at] = self.frame as u8;
+                packet[*levels_at..][..2].copy_from_slice(&self.frame.to_be_bytes());
+                before(self.frame, place);
+                self.console.send(self.port, packet);
+            }
+            let next = started + Duration::from_secs(1) / FPS * count;
+            std::thread::sleep(next.saturating_duration_since(Instant::now()));
+        }
+        f64::from(frames) / started.elapsed().as_secs_f64()
+    }
+}
+
+/// Datagrams that the kernel has dropped in this network for want of buffer.
+pub fn kernel_drops() -> u64 {
+    let counters = std::fs::read_to_string("/proc/thread-self/net/snmp").unwrap();
+    let rows: Vec<&str> = counters.lines().filter(|line| line.starts_with("Udp:")).collect();
+    let (_, drops) = rows[0]
+        .split(' ')
+        .zip(rows[1].split(' '))
+        .find(|&(name, _)| name == "RcvbufErrors")
+        .unwrap();
+    drops.parse().unwrap()
+}
+
+pub fn http_get(path: &str) -> String {
+    let mut stream = TcpStream::connect("127.0.0.1:8080").unwrap();
+    stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: 127.0.0.1\r\n\r\n").as_bytes()).unwrap();
+    let mut response = String::new();
+    stream.read_to_string(&mut response).unwrap();
+    assert!(response.contains(" 200 "), "{response}");
+    response
+}
+
+/// The value that `share` of them are at or under.
+pub fn percentile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[((values.len() - 1) as f64 * share).round() as usize]
+}
