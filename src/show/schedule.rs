@@ -70,13 +70,13 @@ impl Schedule {
             self.player.pause();
             return Mode::GivingWay;
         }
-        if self.retry_at.is_none() && !self.player.cue() {
-            self.retry_at = Some(now + RETRY_INTERVAL);
+        if self.retry_at.is_none() {
+            match self.player.poll(now, show) {
+                Some(next_frame) => return Mode::Playing(next_frame),
+                None => self.retry_at = Some(now + RETRY_INTERVAL),
+            }
         }
-        match self.retry_at {
-            None => Mode::Playing(self.player.poll(now, show).unwrap_or(now)),
-            Some(_) => Mode::NothingToPlay,
-        }
+        Mode::NothingToPlay
     }
 
     pub fn take_events(&mut self) -> impl Iterator<Item = Event> {
