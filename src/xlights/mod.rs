@@ -7,9 +7,11 @@ mod connection;
 mod layout;
 mod networks;
 mod outputs;
+mod place;
 mod ports;
 mod render;
 mod shape;
+mod start_channels;
 mod strands;
 mod xml;
 
@@ -91,7 +93,7 @@ fn show_folder(show: &Path) -> Result<&Path> {
     ensure!(
         folder.join(NETWORKS_FILE).try_exists().unwrap_or(show.is_dir()),
         "{} is not an xLights show folder: it has no {NETWORKS_FILE}; \
-         xLights shows the folder at the top of its Controllers tab",
+         give the folder that xLights calls the Show Directory",
         show.display()
     );
     Ok(folder)

@@ -7,8 +7,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::Warnings;
 use super::connection::{Connection, Look};
-use super::layout::{Model, Place};
+use super::layout::Model;
 use super::networks::Controller;
+use super::place::Place;
 use super::shape::Shape;
 use crate::chip::Chip;
 use crate::text::printable;
@@ -137,7 +138,7 @@ impl<'a> Hanger<'a, '_> {
         let connection = Connection::of(&model.element)?;
         ensure!(
             connection.port > 0 || self.numbers_ports,
-            "it has no port; give it one with Visualise on xLights' Controllers tab"
+            "it has no port; give it one in xLights, with the controller's Visualise button"
         );
         let chip = self.choose_chip(&model.name, shape, &connection)?;
 
@@ -182,7 +183,7 @@ impl<'a> Hanger<'a, '_> {
                 printable(unknown)
             ),
             (None, None) if connection.port == 0 && shape.channels_per_node < 3 => {
-                bail!("it has single-colour lights and neither a port nor a chip")
+                bail!("it has single-colour lights and no port or chip; --chip would take it in")
             }
             (None, None) => {
                 let what = "it has no protocol in xLights, so ws2811 is assumed; see --chip";

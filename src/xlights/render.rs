@@ -11,7 +11,7 @@ use crate::address::UniverseStart;
 const VIRTUAL_OUTPUT_HELP: &str = "\
 # A virtual output needs no hardware: watch it on the node's web page.
 # For real strands, import again with `--output pico` (sixteen ports to a Pico: 1-16 on the first,
-# 17-32 on the second), or mega2560, uno or spi. Up to sixteen ports need only this in place of the type:
+# 17-32 on the second), or mega2560, uno or spi. For ports 1-16 alone, replace the type with:
 #   type = \"board\"
 #   model = \"pico\"
 #   device = \"/dev/ttyACM0\"";

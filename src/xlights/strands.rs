@@ -49,6 +49,9 @@ pub fn address(
     for_sequences: bool,
     warnings: &mut Warnings,
 ) -> Result<Vec<Strand>> {
+    if chains.is_empty() {
+        return Ok(Vec::new());
+    }
     let strings = chains.values().flatten().flat_map(|link| &link.strings);
     let channels: u64 = strings.map(|(_, channels)| channels.end - channels.start).sum();
     ensure!(channels <= MOST_CHANNELS, "{channels} channels are too many pixels for one node");
