@@ -75,6 +75,20 @@ fn zstd_blocks_play_with_a_stated_size_or_a_vast_window() {
 }
 
 #[test]
+fn a_block_that_needs_a_vast_window_says_so() {
+    let noise = kit::Random(7).bytes(1 << 20);
+    let frame = [&noise[..], &vec![0; 17 << 20], &noise].concat();
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(27).and_then(|()| encoder.long_distance_matching(true)).unwrap();
+    io::copy(&mut &frame[..], &mut encoder).unwrap();
+    let block = encoder.finish().unwrap();
+    let header = Fseq::new(Format::Zstd).header(frame.len() as u32, 1, &[(0, block.len() as u32)]);
+    let played =
+        open(&[header, block].concat()).and_then(|mut s| s.read_frame(0, &EVERYTHING, |_, _| {}));
+    assert!(played.unwrap_err().to_string().contains("window of over 16 MiB"));
+}
+
+#[test]
 fn a_file_cut_short_anywhere_is_refused_on_opening() {
     for format in FORMATS {
         let bytes = Fseq::new(format).bytes(&frames(9, 6));
