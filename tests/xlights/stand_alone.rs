@@ -4,7 +4,9 @@ use jiff::{SignedDuration, Timestamp};
 use kit::net::{ART_NET, Console, DDP, SACN};
 use kit::node::{Machine, spi_strand};
 use kit::packet::{art_dmx, ddp, sacn};
+use kit::process::output;
 
+use crate::made_up_show::assert_says;
 use crate::play::grey;
 
 fn config(show: &str) -> String {
@@ -81,4 +83,16 @@ fn files_are_found_beside_the_configuration_and_a_missing_one_is_logged_once() {
     kit::wait_for("a few rounds", || (node.spi(0).frames().len() > 8).then_some(()));
     assert!(node.spi(0).frames().contains(&vec![31; 3]));
     assert_eq!(node.log().matches("gone.fseq").count(), 1, "{}", node.log());
+}
+
+#[test]
+fn check_names_the_files_and_strands_that_the_show_would_miss() {
+    let unreached = spi_strand(1, "ws2801", 1, "universe = 2");
+    let report = output(
+        &mut machine(&(unreached + "[show]\nsequences = ['a.fseq', 'gone.fseq']"))
+            .command(&["check"]),
+    );
+    assert_says(&report, &["warning", "gone.fseq"]);
+    assert_says(&report, &["warning", "ddp_channel", "strand1"]);
+    assert!(!report.contains("a.fseq"));
 }
