@@ -8,7 +8,7 @@ const LONGEST_SHOWN: usize = 80;
 pub struct Decoded {
     /// With every line ending as `\n`.
     pub text: String,
-    /// The bytes were not Unicode, so they were taken for Windows-1252.
+    /// Some bytes were not Unicode, and were taken for Windows-1252.
     pub guessed: bool,
 }
 
@@ -21,8 +21,13 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     });
     let body = &bytes[mark_len..];
     let guessed = encoding == UTF_8 && str::from_utf8(body).is_err();
-    let encoding = if guessed { WINDOWS_1252 } else { encoding };
-    let mut text = encoding.decode_without_bom_handling(body).0.into_owned();
+    let mut text = if guessed {
+        // One pasted byte must not garble the UTF-8 around it.
+        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        body.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    } else {
+        encoding.decode_without_bom_handling(body).0.into_owned()
+    };
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
@@ -77,6 +82,12 @@ mod tests {
     fn a_name_cannot_forge_a_log_line_or_drive_the_terminal() {
         assert_eq!(printable("a\nb\x1b[2J\u{202E}"), "a�b�[2J�");
         assert_eq!(printable(&"x".repeat(500)).chars().count(), LONGEST_SHOWN + 1);
+    }
+
+    #[test]
+    fn a_stray_legacy_byte_leaves_the_utf8_around_it_alone() {
+        let decoded = decode(b"Caf\xC3\xA9 \x80");
+        assert_eq!((decoded.text.as_str(), decoded.guessed), ("Café €", true));
     }
 
     #[test]

@@ -57,7 +57,7 @@ enum Command {
 #[derive(clap::Args)]
 struct ConfigOption {
     /// The configuration [default: ./config.toml, then /etc/pixelbridge/config.toml, then a built-in example]
-    #[arg(short, long = "config", value_name = "FILE", global = true)]
+    #[arg(short = 'c', long = "config", value_name = "FILE", global = true)]
     path: Option<PathBuf>,
 }
 
