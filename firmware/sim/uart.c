@@ -1,5 +1,5 @@
-// The UART as the datasheet has it: two received bytes, a third in the shift register, and an
-// overrun when a fourth begins. simavr's own queues 64, which would hide every overrun.
+// The silicon's UART: two received bytes, a third in the shift register, and an overrun when a
+// fourth begins. simavr's own queues 64, which would hide every overrun.
 #include <sim_interrupts.h>
 
 #include "sim.h"

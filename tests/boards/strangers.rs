@@ -1,7 +1,8 @@
 //! What the node says when the device is not the board that it wants.
 
 use kit::node::Machine;
-use pixelbridge_link::{Kind, framing};
+use pixelbridge_link::avr::UNO;
+use pixelbridge_link::{Kind, Status, framing};
 
 use crate::far_end::FarEnd;
 use crate::rig::{Rig, output};
@@ -73,6 +74,24 @@ fn an_old_link_version() {
 #[test]
 fn a_newer_link_version() {
     assert_says(&complaint_about(|_| description(2)), "link version 2, which is newer");
+}
+
+#[test]
+fn a_board_that_answers_but_never_finishes_a_frame() {
+    let line = complaint_about(|heard| {
+        let stuck = Status { window: 1, pending: 1, ..Status::default() };
+        let mut answers = Vec::new();
+        for message in heard.split(|&byte| byte == 0) {
+            let &[_, kind, number, ..] = message else { continue };
+            let (kind, payload) = match Kind::from_byte(kind) {
+                Some(Kind::Hello) => (Kind::Description, &UNO.to_bytes()[..]),
+                _ => (Kind::Status, &stuck.to_bytes()[..]),
+            };
+            framing::encode(kind, number, payload, |byte| answers.push(byte));
+        }
+        answers
+    });
+    assert_says(&line, "has stopped answering");
 }
 
 #[test]

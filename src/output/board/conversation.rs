@@ -131,20 +131,23 @@ impl Conversation {
     }
 
     fn wait_until(&mut self, is_done: impl Fn(&Ledger) -> bool) -> Result<(), Ended> {
-        let mut progressed_at = Instant::now();
+        let started = Instant::now();
         let mut interval = FIRST_NUDGE;
-        let mut nudge_at = progressed_at + interval;
+        let mut nudge_at = started + interval;
         while !is_done(&self.ledger) {
             let heard = self.listen(nudge_at.saturating_duration_since(Instant::now()))?;
             let now = Instant::now();
-            if heard.progress {
-                (progressed_at, interval, nudge_at) = (now, FIRST_NUDGE, now + FIRST_NUDGE);
-            } else if now - progressed_at > self.stall_timeout {
+            if is_done(&self.ledger) {
+                break;
+            }
+            // Answers alone do not count: a board whose outputs have hung may still give them.
+            if now - started > self.stall_timeout {
                 return Err(super::stopped_answering(&self.settings).into());
             }
-            if !is_done(&self.ledger)
-                && (now >= nudge_at || heard.damage && interval == FIRST_NUDGE)
-            {
+            if heard.progress {
+                (interval, nudge_at) = (FIRST_NUDGE, now + FIRST_NUDGE);
+            }
+            if now >= nudge_at || (heard.damage && interval == FIRST_NUDGE) {
                 self.nudge()?;
                 interval = (2 * interval).min(LONGEST_NUDGE_INTERVAL);
                 nudge_at = now + interval;
@@ -162,7 +165,6 @@ impl Conversation {
                 self.monitor.errors.add(news.overruns.into());
                 has_restarted |= news.has_restarted;
                 heard.progress |= news.has_progressed;
-                heard.damage |= news.damaged > 0;
             }
             Answer::Damaged => heard.damage = true,
             Answer::Description(_) | Answer::Echo => {}
@@ -174,6 +176,5 @@ impl Conversation {
 #[derive(Default)]
 struct Heard {
     progress: bool,
-    /// In either direction.
     damage: bool,
 }

@@ -96,14 +96,13 @@ pub(super) fn configure(
     for _ in 0..CONFIGURE_ATTEMPTS {
         let number = line.send(Kind::Configure, plan)?;
         let mut deadline = Instant::now() + CONFIGURE_TIMEOUT;
-        let (mut reply, mut damaged_before) = (None, None);
+        let mut reply = None;
         while let (None, Some(patience)) = (reply, deadline.checked_duration_since(Instant::now()))
         {
             line.listen(patience, |answer| match answer {
                 Answer::Status(heard, status) if heard == number => reply = Some(status),
-                Answer::Status(_, status)
-                    if *damaged_before.get_or_insert(status.damaged) == status.damaged => {}
-                _ => deadline = deadline.min(Instant::now() + SETTLING_TIME),
+                Answer::Damaged => deadline = deadline.min(Instant::now() + SETTLING_TIME),
+                _ => {}
             })?;
         }
         match reply {

@@ -21,6 +21,7 @@ pub(super) enum Answer {
     Status(u8, Status),
     /// One of the host's own kinds of message.
     Echo,
+    /// An answer was damaged, or the board says that a message was.
     Damaged,
 }
 
@@ -31,6 +32,8 @@ pub(super) struct Line {
     outgoing: Vec<u8>,
     receiver: Receiver,
     inbox: [u8; LONGEST_ANSWER],
+    /// The board's own count, in its last status.
+    damaged: Option<u8>,
     /// The first bytes that came, for working out what is there if it is no board.
     pub sample: Vec<u8>,
 }
@@ -44,6 +47,7 @@ impl Line {
             outgoing: Vec::new(),
             receiver: Receiver::new(),
             inbox: [0; LONGEST_ANSWER],
+            damaged: None,
             sample: Vec::with_capacity(SAMPLE_LEN),
         })
     }
@@ -69,7 +73,15 @@ impl Line {
         while !bytes.is_empty() {
             bytes = &bytes[self.receiver.receive(bytes, &mut self.inbox)..];
             match self.receiver.take() {
-                Some(Ok(message)) => self.read(message).into_iter().for_each(&mut hear),
+                Some(Ok(message)) => {
+                    let Some(answer) = self.read(message) else { continue };
+                    if let Answer::Status(_, Status { damaged, .. }) = answer
+                        && self.damaged.replace(damaged).is_some_and(|before| before != damaged)
+                    {
+                        hear(Answer::Damaged);
+                    }
+                    hear(answer);
+                }
                 Some(Err(_)) => hear(Answer::Damaged),
                 None => {}
             }
