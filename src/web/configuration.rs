@@ -53,7 +53,7 @@ impl Public {
 
 pub async fn get(State(site): State<Arc<Site>>) -> impl IntoResponse {
     let public = site.configuration.public(&site.node.running().file);
-    let kind = [(header::CONTENT_TYPE, "text/plain; charset=utf-8")];
+    let kind = [(header::CONTENT_TYPE, "application/toml; charset=utf-8")];
     (kind, [(header::ETAG, public.entity_tag())], public.text)
 }
 

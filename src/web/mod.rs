@@ -5,6 +5,7 @@ mod configuration;
 mod connections;
 mod listener;
 mod metrics;
+mod page;
 mod pixels;
 mod refusal;
 mod routes;

@@ -15,14 +15,8 @@ use flate2::write::GzEncoder;
 
 use super::access::{self, Owner};
 use super::refusal::Refusal;
-use super::{Site, configuration, metrics, pixels, status, test_pattern};
+use super::{Site, configuration, metrics, page, pixels, status, test_pattern};
 use crate::text::printable;
-
-const SCRIPT: &str = "text/javascript; charset=utf-8";
-
-/// Each file's route, type and content.
-const PAGE: [(&str, &str, &str); 1] =
-    [("/", "text/html; charset=utf-8", include_str!("page/index.html"))];
 
 const ON_EVERY_ANSWER: [(&str, &str); 5] = [
     (
@@ -46,10 +40,8 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/api/pixels", get(pixels::get))
         .route("/metrics", get(metrics::get))
         .route_layer(from_fn(compress));
-    let with_page = PAGE.into_iter().fold(polled, |router, (path, kind, content)| {
-        router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], content)))
-    });
-    with_page
+    page::router()
+        .merge(polled)
         .route("/api/config", get(configuration::get).put(configuration::put))
         .route("/api/test", post(test_pattern::start).delete(test_pattern::stop))
         .route("/api/auth", get(async |_: Owner| StatusCode::NO_CONTENT))
