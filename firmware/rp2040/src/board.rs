@@ -6,6 +6,7 @@ use rp2040_hal::{Timer, Watchdog};
 
 use crate::ports::{Pass, Ports};
 use crate::rom;
+use crate::sleep::Sleeper;
 use crate::usb::Usb;
 
 /// One frame goes out while the next arrives.
@@ -18,7 +19,6 @@ pub struct Board<'a> {
     usb: Usb<'a>,
     ports: Ports,
     timer: Timer,
-    watchdog: Watchdog,
     session: Session,
     inbox: &'a mut Buffer,
     /// The frame that is going out, or that went out last.
@@ -35,13 +35,11 @@ impl<'a> Board<'a> {
         ports: Ports,
         [inbox, shown]: &'a mut [Buffer; 2],
         timer: Timer,
-        watchdog: Watchdog,
     ) -> Self {
         Self {
             usb,
             ports,
             timer,
-            watchdog,
             session: Session::new(),
             inbox,
             shown,
@@ -51,16 +49,16 @@ impl<'a> Board<'a> {
         }
     }
 
-    pub fn run(&mut self) -> ! {
+    pub fn run(&mut self, watchdog: Watchdog, mut sleeper: Sleeper) -> ! {
         loop {
             let busy = self.listen() | self.drive();
             self.answer();
             // Stuck hardware restarts the board, as a stuck loop does.
             if self.ports.take_sign_of_life() {
-                self.watchdog.feed();
+                watchdog.feed();
             }
             if !busy {
-                self.usb.sleep();
+                self.usb.sleep(&mut sleeper);
             }
         }
     }

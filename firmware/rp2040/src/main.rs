@@ -27,6 +27,7 @@ use usb_device::bus::UsbBusAllocator;
 use board::{Board, Buffer};
 use player::{PLAYERS, Queue};
 use ports::Ports;
+use sleep::Sleeper;
 use usb::Usb;
 
 const CRYSTAL_HZ: u32 = 12_000_000;
@@ -40,10 +41,7 @@ fn main() -> ! {
     static mut BUFFERS: [Buffer; 2] = [[0; _]; _];
     static mut QUEUES: [Queue; PLAYERS] = [const { Queue::new() }; _];
 
-    let (Some(mut chip), Some(core)) = (pac::Peripherals::take(), pac::CorePeripherals::take())
-    else {
-        panic!("the peripherals are taken only here")
-    };
+    let Some(mut chip) = pac::Peripherals::take() else { panic!("they are taken only here") };
 
     // First of all, so that a crystal that fails to start gets another try.
     let mut watchdog = Watchdog::new(chip.WATCHDOG);
@@ -63,7 +61,8 @@ fn main() -> ! {
         panic!("the clocks did not start")
     };
     let serial_number = usb::serial_number(rom::flash_id());
-    let timer = Timer::new(chip.TIMER, resets, &clocks);
+    let mut timer = Timer::new(chip.TIMER, resets, &clocks);
+    let Some(alarm) = timer.alarm_0() else { panic!("it is taken only here") };
     let players = player::start(chip.PIO0, chip.PIO1, chip.DMA, QUEUES, resets);
     let ports = Ports::new(players, chip.IO_BANK0, resets);
 
@@ -74,8 +73,7 @@ fn main() -> ! {
     let bus = UsbBusAllocator::new(bus);
     let usb = Usb::new(&bus, &serial_number, timer);
 
-    sleep::start_ticking(core.SYST);
-    Board::new(usb, ports, BUFFERS, timer, watchdog).run()
+    Board::new(usb, ports, BUFFERS, timer).run(watchdog, Sleeper::new(alarm))
 }
 
 /// The players run dry and leave every port low. Then the watchdog restarts the board.

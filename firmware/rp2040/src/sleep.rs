@@ -1,29 +1,35 @@
 //! Sleeping until there may be work.
 
-use cortex_m::peripheral::syst::SystClkSource;
-use cortex_m::peripheral::{NVIC, SYST};
-use cortex_m_rt::exception;
+use cortex_m::peripheral::NVIC;
+use rp2040_hal::fugit::MicrosDurationU32;
 use rp2040_hal::pac::{Interrupt, interrupt};
+use rp2040_hal::timer::{Alarm, Alarm0};
 
-/// Often enough to feed the watchdog and to repeat a frame when USB is silent.
-const TICKS_PER_SECOND: u32 = 100;
+/// Short enough to feed the watchdog and to repeat a frame when USB is silent.
+const LONGEST_SLEEP: MicrosDurationU32 = MicrosDurationU32::millis(10);
 
-pub fn start_ticking(mut ticker: SYST) {
-    ticker.set_clock_source(SystClkSource::Core);
-    ticker.set_reload(crate::SYSTEM_HZ / TICKS_PER_SECOND);
-    ticker.clear_current();
-    ticker.enable_interrupt();
-    ticker.enable_counter();
-}
+pub struct Sleeper(Alarm0);
 
-/// Returns at once if USB or DMA already wants attention: a handler that has run counts as an event.
-pub fn until_interrupt() {
-    for source in [Interrupt::USBCTRL_IRQ, Interrupt::DMA_IRQ_0] {
-        NVIC::unpend(source);
-        // SAFETY: the handlers share nothing with the main loop.
-        unsafe { NVIC::unmask(source) };
+impl Sleeper {
+    pub fn new(mut alarm: Alarm0) -> Self {
+        alarm.enable_interrupt();
+        Self(alarm)
     }
-    cortex_m::asm::wfe();
+
+    /// Returns at once if a source is already raised: a handler that has run counts as an event.
+    pub fn until_interrupt(&mut self) {
+        if self.0.finished() {
+            self.0.clear_interrupt();
+            // It refuses only a time that is over an hour away.
+            self.0.schedule(LONGEST_SLEEP).ok();
+        }
+        for source in [Interrupt::USBCTRL_IRQ, Interrupt::DMA_IRQ_0, Interrupt::TIMER_IRQ_0] {
+            NVIC::unpend(source);
+            // SAFETY: the handlers share nothing with the main loop.
+            unsafe { NVIC::unmask(source) };
+        }
+        cortex_m::asm::wfe();
+    }
 }
 
 // Each source stays raised until the main loop has served it, so its handler masks it.
@@ -38,5 +44,7 @@ fn DMA_IRQ_0() {
     NVIC::mask(Interrupt::DMA_IRQ_0);
 }
 
-#[exception]
-fn SysTick() {}
+#[interrupt]
+fn TIMER_IRQ_0() {
+    NVIC::mask(Interrupt::TIMER_IRQ_0);
+}

@@ -8,6 +8,8 @@ use usb_device::bus::UsbBusAllocator;
 use usb_device::prelude::*;
 use usbd_serial::{CdcAcmClass, USB_CLASS_CDC};
 
+use crate::sleep::Sleeper;
+
 /// Raspberry Pi's ids for an RP2040 that is a plain serial port. The strings say whose it is.
 const IDS: UsbVidPid = UsbVidPid(0x2E8A, 0x000A);
 const MANUFACTURER: &str = "pixelbridge";
@@ -98,9 +100,9 @@ impl<'a> Usb<'a> {
     }
 
     /// Sleeps until there may be work, for USB or anything else.
-    pub fn sleep(&mut self) {
+    pub fn sleep(&mut self, sleeper: &mut Sleeper) {
         self.bus_frame.age_us();
-        crate::sleep::until_interrupt();
+        sleeper.until_interrupt();
         // A new bus frame ends the sleep, so none began unseen before now.
         self.bus_frame.looked_at_us = self.bus_frame.timer.get_counter_low();
     }
