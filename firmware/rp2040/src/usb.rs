@@ -26,6 +26,11 @@ pub fn serial_number(id: Option<u64>) -> [u8; 16] {
     core::array::from_fn(|place| b"0123456789ABCDEF"[digit(place) as usize])
 }
 
+fn registers() -> &'static pac::usbctrl_regs::RegisterBlock {
+    // SAFETY: only for the frame number and the choice of interrupts, which the HAL leaves alone.
+    unsafe { &*pac::USBCTRL_REGS::ptr() }
+}
+
 struct Packet {
     bytes: [u8; PACKET_LEN],
     left: Range<usize>,
@@ -101,6 +106,8 @@ impl<'a> Usb<'a> {
 
     /// Sleeps until there may be work, for USB or anything else.
     pub fn sleep(&mut self, sleeper: &mut Sleeper) {
+        // A packet that must wait its turn would keep the board awake. Each bus frame still wakes it.
+        registers().inte().modify(|_, w| w.buff_status().bit(self.incoming.left.is_empty()));
         self.bus_frame.age_us();
         sleeper.until_interrupt();
         // A new bus frame ends the sleep, so none began unseen before now.
@@ -117,20 +124,15 @@ struct BusFrame {
 }
 
 impl BusFrame {
-    fn registers() -> &'static pac::usbctrl_regs::RegisterBlock {
-        // SAFETY: the HAL uses neither the frame number nor its interrupt.
-        unsafe { &*pac::USBCTRL_REGS::ptr() }
-    }
-
     fn watch(timer: Timer) -> Self {
-        Self::registers().inte().modify(|_, w| w.dev_sof().set_bit());
+        registers().inte().modify(|_, w| w.dev_sof().set_bit());
         Self { timer, number: 0, looked_at_us: 0, began_after_us: 0 }
     }
 
     /// The longest that the frame can have lasted. Asking also clears its interrupt.
     fn age_us(&mut self) -> u32 {
         let now_us = self.timer.get_counter_low();
-        let number = Self::registers().sof_rd().read().count().bits();
+        let number = registers().sof_rd().read().count().bits();
         if number != self.number {
             (self.number, self.began_after_us) = (number, self.looked_at_us);
         }

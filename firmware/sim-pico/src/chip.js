@@ -45,7 +45,12 @@ export class Chip extends RP2040 {
     this.logger = new ConsoleLogger(LogLevel.Error, true);
     /** @type {(code: number) => void} */
     this.onBreak = () => this.fail("the firmware crashed");
-    Object.assign(this.#block(WATCHDOG), { onWatchdogTrigger: () => (this.restart = "watchdog") });
+    const onWatchdogTrigger = () => {
+      this.restart = "watchdog";
+      // Or it would fire for ever, with no time passing.
+      this.writeUint32(WATCHDOG, 0);
+    };
+    Object.assign(this.#block(WATCHDOG), { onWatchdogTrigger });
 
     let held = 0;
     for (const block of Object.values(this.peripherals)) {
