@@ -34,14 +34,15 @@ fn every_chip_shares_one_board_at_unequal_lengths() {
 }
 
 #[test]
-fn two_one_wire_timings_go_out_together_on_all_ports_with_no_gap() {
+fn the_heaviest_load_leaves_no_gap_even_if_every_instruction_takes_half_as_long_again() {
     let chip = |port| if port % 2 == 0 { "ws2812b" } else { "ws2813" };
     let strands: Vec<_> = (1..=16).map(|port| Strand::new(port, chip(port), 200 + port)).collect();
-    let mut show = Show::start(&strands, &["--lockstep"]);
+    // The emulator has no waits for the flash cache or the bus, so silicon needs this margin.
+    let mut show = Show::start(&strands, &["--lockstep", "--slow-by", "50"]);
     show.play(3);
     show.assert_in_step(3);
     let [first, second] = [0, 1].map(|index| show.shown(&strands[index])[2].at_ns);
-    assert!(first.abs_diff(second) < MS / 10, "{first} and {second} ns");
+    assert!(first.abs_diff(second) < MS / 2, "the groups took turns: {first} and {second} ns");
 }
 
 #[test]

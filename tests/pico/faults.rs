@@ -39,6 +39,7 @@ fn corrupted_bytes_cost_frames_but_show_nothing_wrong() {
     let mut show = Show::start(&strands, &["--corrupt", "400"]);
     show.play(20);
     show.assert_in_step(20);
+    kit::wait_for("a count of the damage", || (show.retries() >= 5).then_some(()));
 
     let last = show.send_next_frame();
     show.watch_until("the last frame, which no other follows", |show| {

@@ -1,6 +1,8 @@
 //! A console, the node and its emulated Picos.
 
 use std::collections::HashMap;
+use std::io::{Read, Write};
+use std::net::TcpStream;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -105,6 +107,15 @@ impl Show {
         assert!(done.is_some(), "gave up waiting for {what}");
     }
 
+    /// The node's count of messages that reached its only board damaged.
+    pub fn retries(&self) -> u64 {
+        let (mut web, mut metrics) = (TcpStream::connect("127.0.0.1:8080").unwrap(), String::new());
+        web.write_all(b"GET /metrics HTTP/1.0\r\nHost: 127.0.0.1:8080\r\n\r\n").unwrap();
+        web.read_to_string(&mut metrics).unwrap();
+        let line = metrics.lines().find(|line| line.contains("retries_total{")).unwrap();
+        line.rsplit(' ').next().unwrap().parse().unwrap()
+    }
+
     pub fn wave(&self, strand: &Strand) -> &Wave {
         self.emulator.wave(strand.board, strand.port)
     }
@@ -142,7 +153,7 @@ impl Show {
 }
 
 fn configuration(devices: &[PathBuf], strands: &[Strand]) -> String {
-    let mut text = "[web]\nenabled = false\n".to_owned();
+    let mut text = String::new();
     for (board, device) in devices.iter().enumerate() {
         text += &format!(
             "[[output]]\nname = 'pico{board}'\ntype = 'board'\nmodel = 'pico'\ndevice = {device:?}\n"

@@ -17,8 +17,10 @@ const PRODUCT: &str = "Pico";
 const PACKET_LEN: usize = 64;
 
 /// Erratum RP2040-E15: behind a Pi 4's VL805, a packet offered in the last 200 µs of a 1 ms bus
-/// frame can hang the controller for good. This span of the frame adds a margin at both ends.
-const UNSAFE_TO_SEND_US: Range<u32> = 750..2_000;
+/// frame can hang the controller for good. This leaves a margin.
+const LAST_SAFE_US: u32 = 750;
+/// A bus with no frame for this long has none to respect, as in an emulator.
+const NO_FRAMES_US: u32 = 2_000;
 
 /// In hexadecimal, as other firmware and the Pico's tools print it.
 pub fn serial_number(id: Option<u64>) -> [u8; 16] {
@@ -72,7 +74,7 @@ impl<'a> Usb<'a> {
 
     /// Serves the bus, and returns the bytes not yet consumed. The host waits while there are any.
     pub fn receive(&mut self) -> &[u8] {
-        self.bus_frame.age_us();
+        self.bus_frame.look();
         self.device.poll(&mut [&mut self.port]);
         if self.incoming.left.is_empty() {
             self.incoming.left = 0..self.port.read_packet(&mut self.incoming.bytes).unwrap_or(0);
@@ -97,7 +99,7 @@ impl<'a> Usb<'a> {
             });
         }
         if !packet.left.is_empty()
-            && !UNSAFE_TO_SEND_US.contains(&self.bus_frame.age_us())
+            && self.bus_frame.is_safe_to_send()
             && self.port.write_packet(packet.rest()).is_ok()
         {
             packet.left = 0..0;
@@ -108,7 +110,7 @@ impl<'a> Usb<'a> {
     pub fn sleep(&mut self, sleeper: &mut Sleeper) {
         // A packet that must wait its turn would keep the board awake. Each bus frame still wakes it.
         registers().inte().modify(|_, w| w.buff_status().bit(self.incoming.left.is_empty()));
-        self.bus_frame.age_us();
+        self.bus_frame.look();
         sleeper.until_interrupt();
         // A new bus frame ends the sleep, so none began unseen before now.
         self.bus_frame.looked_at_us = self.bus_frame.timer.get_counter_low();
@@ -120,23 +122,31 @@ struct BusFrame {
     timer: Timer,
     number: u16,
     looked_at_us: u32,
+    /// The frame began between these two looks.
     began_after_us: u32,
+    began_by_us: u32,
 }
 
 impl BusFrame {
     fn watch(timer: Timer) -> Self {
         registers().inte().modify(|_, w| w.dev_sof().set_bit());
-        Self { timer, number: 0, looked_at_us: 0, began_after_us: 0 }
+        Self { timer, number: 0, looked_at_us: 0, began_after_us: 0, began_by_us: 0 }
     }
 
-    /// The longest that the frame can have lasted. Asking also clears its interrupt.
-    fn age_us(&mut self) -> u32 {
+    /// This also clears the frame's interrupt.
+    fn look(&mut self) {
         let now_us = self.timer.get_counter_low();
         let number = registers().sof_rd().read().count().bits();
         if number != self.number {
-            (self.number, self.began_after_us) = (number, self.looked_at_us);
+            (self.number, self.began_after_us, self.began_by_us) =
+                (number, self.looked_at_us, now_us);
         }
         self.looked_at_us = now_us;
-        now_us.wrapping_sub(self.began_after_us)
+    }
+
+    fn is_safe_to_send(&mut self) -> bool {
+        self.look();
+        let since = |then_us| self.looked_at_us.wrapping_sub(then_us);
+        since(self.began_after_us) < LAST_SAFE_US || since(self.began_by_us) > NO_FRAMES_US
     }
 }

@@ -64,7 +64,7 @@ export class Board {
   }
 
   #powerUp() {
-    const chip = (this.#chip = new Chip(this.image));
+    const chip = (this.#chip = new Chip(this.image, this.options.slowness));
     this.#poweredAtNs = this.#nowNs;
     boot(chip, this.options.hasRom ? this.flashId : undefined);
     runPio(chip, (atNs, levels) => {

@@ -37,9 +37,13 @@ export class Chip extends RP2040 {
   #io = this.#block(IO_BANK0);
   #endOfRun = this.clock.createAlarm(() => {});
 
-  /** @param {Uint8Array} image */
-  constructor(image) {
+  /**
+   * @param {Uint8Array} image
+   * @param {number} slowness how many times its usual cycles an instruction takes
+   */
+  constructor(image, slowness) {
     super();
+    this.slowness = slowness;
     this.image = image;
     this.flash.set(image);
     this.logger = new ConsoleLogger(LogLevel.Error, true);
@@ -107,7 +111,7 @@ export class Chip extends RP2040 {
       if (core.waiting || clock.nanos < this.frozenUntilNs) {
         clock.tick(clock.nanosToNextAlarm);
       } else {
-        clock.tick((core.executeInstruction() * 1e9) / this.clkSys);
+        clock.tick((core.executeInstruction() * this.slowness * 1e9) / this.clkSys);
       }
     }
   }

@@ -10,6 +10,7 @@ Runs the real firmware on emulated Picos, one for each PATH. Use PATH as an outp
   --corrupt N       change one byte in N, in each direction
   --freeze-after N  stop the processor, once, when the pins have changed N times
   --freeze-ms N     let it go on after this long (never)
+  --slow-by N       make each instruction take N% longer, as waits for the flash might
   --lockstep        stop the clock while the node may send a frame, so that rates ignore the load
   --no-rom          leave out the stand-in for the boot ROM, and start at the vector table`;
 
@@ -21,6 +22,7 @@ Runs the real firmware on emulated Picos, one for each PATH. Use PATH as an outp
  * @property {number} corruptOneIn
  * @property {number} freezeAfter
  * @property {number} freezeMs
+ * @property {number} slowness
  * @property {boolean} lockstep
  * @property {boolean} hasRom
  */
@@ -35,6 +37,7 @@ export function readOptions() {
       corrupt: { type: "string" },
       "freeze-after": { type: "string" },
       "freeze-ms": { type: "string" },
+      "slow-by": { type: "string" },
       lockstep: { type: "boolean" },
       "no-rom": { type: "boolean" },
       help: { type: "boolean", short: "h" },
@@ -46,7 +49,7 @@ export function readOptions() {
   }
   if (!values.device) throw new Error(`name a device, such as --device /tmp/pico\n\n${USAGE}`);
 
-  /** @param {"corrupt" | "freeze-after" | "freeze-ms"} name */
+  /** @param {"corrupt" | "freeze-after" | "freeze-ms" | "slow-by"} name */
   const count = (name) => {
     const text = values[name];
     if (text === undefined) return Infinity;
@@ -61,6 +64,7 @@ export function readOptions() {
     corruptOneIn: count("corrupt"),
     freezeAfter: count("freeze-after"),
     freezeMs: count("freeze-ms"),
+    slowness: values["slow-by"] ? 1 + count("slow-by") / 100 : 1,
     lockstep: values.lockstep ?? false,
     hasRom: !values["no-rom"],
   };

@@ -26,29 +26,47 @@ pub fn can_make(timing: OneWire) -> bool {
 }
 
 /// Writes these bytes of every lane. Any room that is left becomes the reset.
-#[inline(never)]
+///
+/// This is most of the processor's work. Its parts would run out of registers if they were inlined.
 pub fn fill(timing: OneWire, lanes: &[Lane], frame: &[u8], bytes: Range<usize>, chunk: &mut Chunk) {
     let mut columns = [Column::default(); CHUNK_BYTES];
-    // The pins whose lanes have just this many bytes here.
-    let mut ending = [0u16; CHUNK_BYTES + 1];
-    let mut sending = 0;
-    for lane in lanes.iter().filter(|lane| lane.length > bytes.start) {
-        let data = &frame[lane.start + bytes.start..lane.start + lane.length.min(bytes.end)];
-        for (column, &byte) in columns.iter_mut().zip(data) {
-            column.set(lane.pin, byte);
-        }
-        sending |= 1 << lane.pin;
-        ending[data.len()] |= 1 << lane.pin;
-    }
-
+    let sending = gather(lanes, frame, bytes.start, &mut columns);
     let [all_high, ones_high, low] = durations(timing).map(|ticks| step(0, ticks));
     let (data, rest) = chunk.split_at_mut(bytes.len() * BYTE_STEPS);
-    let data = data.as_chunks_mut::<BYTE_STEPS>().0;
-    for ((steps, column), ended) in data.iter_mut().zip(&columns).zip(ending) {
-        sending &= !ended;
-        for (bit, ones) in steps.as_chunks_mut().0.iter_mut().zip(column.levels()) {
-            *bit = [all_high | Step::from(sending), ones_high | Step::from(ones), low];
-        }
+    for ((steps, column), pins) in data.as_chunks_mut().0.iter_mut().zip(&columns).zip(&sending) {
+        write_byte(steps, column, all_high | Step::from(*pins), ones_high, low);
     }
     hold(rest, 0, ticks_from_us(timing.reset_us.into()));
+}
+
+/// Copies each lane's bytes from `at` on, and returns the pins that have each of them.
+#[inline(never)]
+fn gather(
+    lanes: &[Lane],
+    frame: &[u8],
+    at: usize,
+    columns: &mut [Column; CHUNK_BYTES],
+) -> [u16; CHUNK_BYTES] {
+    let (mut ending, mut going_on) = ([0; CHUNK_BYTES], 0);
+    for lane in lanes {
+        let data = frame[lane.start..][..lane.length].get(at..).unwrap_or_default();
+        // The usual case has a constant length, which needs no loop.
+        if let Some(data) = data.first_chunk::<CHUNK_BYTES>() {
+            columns.iter_mut().zip(data).for_each(|(column, &byte)| column.set(lane.pin, byte));
+            going_on |= 1 << lane.pin;
+            continue;
+        }
+        for ((column, pins), &byte) in columns.iter_mut().zip(&mut ending).zip(data) {
+            column.set(lane.pin, byte);
+            *pins |= 1 << lane.pin;
+        }
+    }
+    ending.map(|pins| pins | going_on)
+}
+
+#[inline(never)]
+fn write_byte(steps: &mut [Step; BYTE_STEPS], column: &Column, high: Step, data: Step, low: Step) {
+    for (bit, ones) in steps.as_chunks_mut().0.iter_mut().zip(column.levels()) {
+        *bit = [high, data | Step::from(ones), low];
+    }
 }

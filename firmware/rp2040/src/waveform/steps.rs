@@ -15,9 +15,10 @@ pub type Step = u32;
 /// Always ends low, since the player may stop after it.
 pub type Chunk = [Step; CHUNK_STEPS];
 
-/// To the nearest tick.
+/// To the nearest tick, for up to 250 µs. In fixed point, since this processor divides slowly.
 pub const fn ticks_from_ns(ns: u32) -> u32 {
-    (ns * TICKS_PER_US + 500) / 1000
+    const ONE: u32 = 1 << 20;
+    (ns * (TICKS_PER_US * ONE / 1000) + ONE / 2) / ONE
 }
 
 pub const fn ticks_from_us(us: u32) -> u32 {
