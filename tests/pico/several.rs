@@ -17,6 +17,8 @@ fn boards_with_unequal_loads_start_a_synced_frame_together() {
     let (heavy, light) = (strands[0], Strand { board: 1, ..Strand::new(1, "ws2812b", 5) });
     strands.push(light);
     let mut show = Show::start(&strands, &[]);
+    let is_up = |show: &Show, strand: &Strand| !strand.received(show.wave(strand)).is_empty();
+    show.watch_until("darkness", |show| is_up(show, &heavy) && is_up(show, &light));
 
     // The node waits for a board only so long, in real time, so a busy machine may spoil some.
     let mut skews_ns = Vec::new();
