@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 pub(super) fn run(Args { folder }: Args) -> anyhow::Result<()> {
-    let mut command = super::Cli::command().disable_help_subcommand(true);
+    let mut command = without_hidden_subcommands(&super::Cli::command());
     command.set_bin_name("pixelbridge");
     command.build();
     for (shell, path) in COMPLETIONS {
@@ -45,12 +45,23 @@ pub(super) fn run(Args { folder }: Args) -> anyhow::Result<()> {
         shell.try_generate(&command, &mut script)?;
         write(&folder.join(path), &script)?;
     }
-    let shown = command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set());
-    for (command, ending) in shown.map(|command| (command, "")).chain([(&command, FILES)]) {
+    let subcommands = command.get_subcommands().map(|subcommand| (subcommand, ""));
+    for (command, ending) in subcommands.chain([(&command, FILES)]) {
         let (name, page) = man_page(command)?;
         write(&folder.join("man/man1").join(name), &[&page, ending.as_bytes()].concat())?;
     }
     Ok(())
+}
+
+/// The completions would offer them.
+fn without_hidden_subcommands(command: &Command) -> Command {
+    Command::new("pixelbridge")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(command.get_about().cloned().unwrap_or_default())
+        .long_about(command.get_long_about().cloned().unwrap_or_default())
+        .args(command.get_arguments())
+        .subcommands(command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set()))
+        .disable_help_subcommand(true)
 }
 
 /// Its file's name, and its text.

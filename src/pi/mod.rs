@@ -181,8 +181,13 @@ impl Pi {
             let line = text.lines().find(|line| !line.starts_with('#'))?;
             line.split_whitespace().rev().find_map(|word| word.strip_prefix(key)?.parse().ok())
         };
+        // Those options never reach a driver that is part of the kernel.
+        let is_module =
+            self.spi_buffer().is_none() || self.path("/sys/module/spidev/initstate").exists();
         last_in(&self.boot_file("cmdline.txt"), "spidev.bufsiz=")
-            .or_else(|| last_in("/lib/modprobe.d/pixelbridge.conf", "bufsiz="))
+            .or_else(|| {
+                last_in("/lib/modprobe.d/pixelbridge.conf", "bufsiz=").filter(|_| is_module)
+            })
             .unwrap_or(USUAL_SPI_BUFFER)
     }
 
