@@ -101,19 +101,13 @@ fn start_ola(machine: &Machine) -> Process {
     };
     let (universes, spi) =
         (usize::from(BUSES) * UNIVERSES_A_BUS, (0..BUSES).map(bus_settings).collect::<String>());
-    let olad =
-        kit::ola::start(machine, &[("e131", &format!("input_ports = {universes}")), ("spi", &spi)]);
-    for index in 0..universes {
-        let universe = index as u16 + 1;
-        kit::ola::patch("E1.31", index, true, universe);
-        kit::ola::patch(
-            &format!("spidev{}.0", index / UNIVERSES_A_BUS),
-            index % UNIVERSES_A_BUS,
-            false,
-            universe,
-        );
-    }
-    olad
+    // Plugin 11 is E1.31, and 15 is SPI.
+    let patch = |index: usize| {
+        let (bus, port, universe) = (index / UNIVERSES_A_BUS, index % UNIVERSES_A_BUS, index + 1);
+        format!("11-1-I-{index} = {universe}\n15-spidev{bus}.0-O-{port} = {universe}\n")
+    };
+    let plugins = [("e131", &*format!("input_ports = {universes}")), ("spi", &spi)];
+    kit::ola::start(machine, &plugins, &(0..universes).map(patch).collect::<String>())
 }
 
 pub fn beside_ola() {

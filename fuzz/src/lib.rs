@@ -27,6 +27,7 @@ pub fn receive(port: u16, traffic: Traffic) {
             bytes
         }
     };
-    let datagrams = traffic.into_iter().map(|(sender, pause, datagram)| (sender, pause, bytes(datagram)));
+    let datagrams =
+        traffic.into_iter().map(|(sender, pause, datagram)| (sender, pause, bytes(datagram)));
     pixelbridge::fuzzing::receive(port, datagrams);
 }

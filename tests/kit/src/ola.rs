@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::node::Machine;
-use crate::process::{Process, output};
+use crate::process::Process;
 use crate::spi::STAND_IN;
 
 #[rustfmt::skip]
@@ -15,7 +15,8 @@ const PLUGINS: [&str; 24] = [
 
 /// Starts olad in this thread's network, which needs an interface other than loopback, and waits for
 /// it to answer. Only the plugins in `settings` are enabled, each with those lines.
-pub fn start(machine: &Machine, settings: &[(&str, &str)]) -> Process {
+/// `patch` gives ports their universes, a line each, such as `11-1-O-0 = 1`.
+pub fn start(machine: &Machine, settings: &[(&str, &str)], patch: &str) -> Process {
     crate::net::isolate();
     for plugin in PLUGINS {
         let lines = settings.iter().find(|(name, _)| *name == plugin);
@@ -23,6 +24,7 @@ pub fn start(machine: &Machine, settings: &[(&str, &str)]) -> Process {
             lines.map_or("enabled = false".into(), |(_, lines)| format!("enabled = true\n{lines}"));
         machine.write(&format!("ola/ola-{plugin}.conf"), lines + "\n");
     }
+    machine.write("ola/ola-port.conf", patch);
     // olad refuses to run as root.
     let mut command = Command::new("unshare");
     command.args([
@@ -40,17 +42,4 @@ pub fn start(machine: &Machine, settings: &[(&str, &str)]) -> Process {
     // A client that finds no daemon starts one of its own.
     crate::wait_for("olad", || std::net::TcpStream::connect("127.0.0.1:9010").ok());
     olad
-}
-
-/// Patches a port of the device whose name has `device` in it.
-pub fn patch(device: &str, port: usize, is_input: bool, universe: u16) {
-    let number = crate::wait_for("olad's device", || {
-        let devices = output(&mut Command::new("ola_dev_info"));
-        let line =
-            devices.lines().find(|line| line.starts_with("Device") && line.contains(device))?;
-        Some(line.split([' ', ':']).nth(1)?.to_owned())
-    });
-    let mut command = Command::new("ola_patch");
-    command.args(["-d", &number, "-p", &port.to_string(), "-u", &universe.to_string()]);
-    output(command.args(is_input.then_some("--input")));
 }
