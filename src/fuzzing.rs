@@ -40,6 +40,8 @@ pub fn receive(port: u16, datagrams: impl Iterator<Item = (u8, u8, Vec<u8>)>) {
     }
     drop((engine.findings(now), engine.summary(now), engine.art_net_ports()));
     engine.configure(&CONFIG, now);
-    engine.poll(now + Duration::from_secs(60), &mut LengthCheck);
+    while let Some(at) = engine.poll_at().filter(|&at| at < now + Duration::from_secs(60)) {
+        engine.poll(at, &mut LengthCheck);
+    }
     assert!(!engine.console_is_live() && engine.poll_at().is_none(), "a source never timed out");
 }

@@ -3,8 +3,6 @@
 //! The public interface is the `pixelbridge` command, its configuration file and its web routes.
 //! docs/architecture.md shows how the modules fit together.
 
-#![allow(dead_code, unused_imports)]
-
 mod address;
 mod advice;
 mod chip;

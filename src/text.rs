@@ -24,7 +24,9 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     let mut text = if guessed {
         // One pasted byte must not garble the UTF-8 around it.
         let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-        body.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+        body.utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+            .collect()
     } else {
         encoding.decode_without_bom_handling(body).0.into_owned()
     };

@@ -84,7 +84,7 @@ fn machine(more: &str) -> Machine {
         let universe = 1 + usize::from(bus) * UNIVERSES_A_BUS;
         spi_strand(bus, "ws2801", UNIVERSES_A_BUS * SLOTS / 3, &format!("universe = {universe}"))
     };
-    let machine = Machine::new(&((0..BUSES).map(strand).collect::<String>() + more));
+    let machine = Machine::in_memory(&((0..BUSES).map(strand).collect::<String>() + more));
     (BUSES..=6)
         .for_each(|bus| std::fs::remove_file(machine.path(&format!("dev/spidev{bus}.0"))).unwrap());
     machine

@@ -68,7 +68,9 @@ impl Sender {
     /// number and the packet's place in the frame. Returns the frame rate that was reached.
     pub fn play(&mut self, frames: u32, mut before: impl FnMut(u16, usize)) -> f64 {
         let started = Instant::now();
-        for count in 1..=frames {
+        let (mut next, period) = (started, Duration::from_secs(1) / FPS);
+        for _ in 0..frames {
+            let burst_started = Instant::now();
             self.frame += 1;
             for (place, (packet, sequence_at, levels_at)) in self.packets.iter_mut().enumerate() {
                 packet[*sequence_at] = self.frame as u8;
@@ -76,7 +78,8 @@ impl Sender {
                 before(self.frame, place);
                 self.console.send(self.port, packet);
             }
-            let next = started + Duration::from_secs(1) / FPS * count;
+            // After a stall a console goes on from there: it does not send two frames at once.
+            next = (next + period).max(burst_started + period.mul_f32(0.8));
             std::thread::sleep(next.saturating_duration_since(Instant::now()));
         }
         f64::from(frames) / started.elapsed().as_secs_f64()

@@ -156,11 +156,11 @@ impl Engine {
             .filter(|stream| stream.winning)
             .max_by_key(|stream| stream.priority)?;
         let rank = |priority: u8, by_slot: bool| match by_slot {
-            true => "per-address priority".to_owned(),
-            false => format!("priority {priority}"),
+            true => "per address".to_owned(),
+            false => priority.to_string(),
         };
         let message = format!(
-            "{} ({}) is not shown on universe {}: {} has a higher priority ({}). Stop that one, or raise this one",
+            "{} (priority {}) is not shown on universe {}: {} has a higher priority ({}). Stop that one, or raise this one",
             self.records.roster.describe(loser.source),
             rank(loser.priority, loser.has_slot_priorities()),
             state.number,

@@ -2,9 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
+use std::os::fd::{AsRawFd, OwnedFd};
 
 use nix::ifaddrs::getifaddrs;
 use nix::net::if_::InterfaceFlags;
+use nix::sys::socket::{
+    AddressFamily, MsgFlags, NetlinkAddr, SockFlag, SockProtocol, SockType, bind, recv, socket,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Interface {
@@ -46,4 +50,30 @@ pub(super) fn list() -> nix::Result<Vec<Interface>> {
         Some(Interface { name, ..interface })
     });
     Ok(named.flatten().collect())
+}
+
+/// The kernel's news of interfaces and addresses that come and go.
+pub(super) struct Changes(OwnedFd);
+
+impl Changes {
+    pub fn subscribe() -> nix::Result<Self> {
+        let news = socket(
+            AddressFamily::Netlink,
+            SockType::Raw,
+            SockFlag::SOCK_CLOEXEC,
+            SockProtocol::NetlinkRoute,
+        )?;
+        let topics = (libc::RTMGRP_LINK | libc::RTMGRP_IPV4_IFADDR) as u32;
+        bind(news.as_raw_fd(), &NetlinkAddr::new(0, topics))?;
+        Ok(Self(news))
+    }
+
+    /// Waits for the next change. What changed is not read: `list` says how things stand.
+    pub fn wait(&self) -> nix::Result<()> {
+        match recv(self.0.as_raw_fd(), &mut [0; 1], MsgFlags::empty()) {
+            // The second means that there was too much news to keep.
+            Ok(_) | Err(nix::Error::EINTR | nix::Error::ENOBUFS) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
@@ -12,13 +12,16 @@ use parking_lot::Mutex;
 
 use super::discovery::{Answer, Identity};
 use super::groups::Groups;
-use super::interfaces::{self, Interface};
+use super::interfaces::{self, Changes, Interface};
 use crate::address::Universe;
 use crate::config::Config;
 use crate::engine::Finding;
 use crate::protocol::Protocol;
 
-const LOOK_INTERVAL: Duration = Duration::from_millis(750);
+/// The kernel says when the interfaces change. Looking now and then as well retries what has failed.
+const LOOK_INTERVAL: Duration = Duration::from_secs(10);
+/// Where the kernel's news cannot be had.
+const BLIND_LOOK_INTERVAL: Duration = Duration::from_secs(1);
 const MOST_ANSWERS_WAITING: usize = 32;
 /// The kernel gives it this index in every network namespace.
 const LOOPBACK_INDEX: u32 = 1;
@@ -47,6 +50,7 @@ impl Plan {
 
 #[derive(Default)]
 struct Shared {
+    interfaces_changed: AtomicBool,
     new_plan: Mutex<Option<Plan>>,
     new_sync_addresses: Mutex<Option<Vec<Universe>>>,
     /// The index of the configured interface, or 0 while there is none.
@@ -54,7 +58,7 @@ struct Shared {
     finding: Mutex<Option<Finding>>,
 }
 
-/// The frame loop's end. Nothing here waits. The thread ends when this is dropped.
+/// The frame loop's end. Nothing here waits.
 pub(super) struct Network {
     shared: Arc<Shared>,
     /// `None` only wakes the thread.
@@ -78,7 +82,17 @@ impl Network {
             interfaces: Vec::new(),
             groups: BTreeMap::new(),
         };
+        let (changes, marks, alarm) = (Changes::subscribe().ok(), shared.clone(), answers.clone());
         worker.look();
+        std::thread::Builder::new().name("interfaces".into()).spawn(move || {
+            loop {
+                if changes.as_ref().is_none_or(|changes| changes.wait().is_err()) {
+                    std::thread::sleep(BLIND_LOOK_INTERVAL);
+                }
+                marks.interfaces_changed.store(true, Relaxed);
+                alarm.try_send(None).ok();
+            }
+        })?;
         std::thread::Builder::new().name("network".into()).spawn(move || worker.run(&inbox))?;
         Ok(Self { shared, answers })
     }
@@ -124,7 +138,8 @@ impl Worker {
         let mut look_at = Instant::now() + LOOK_INTERVAL;
         loop {
             let mail = inbox.recv_timeout(look_at.saturating_duration_since(Instant::now()));
-            if self.take_changes() || Instant::now() >= look_at {
+            let interfaces_changed = self.shared.interfaces_changed.swap(false, Relaxed);
+            if self.take_changes() || interfaces_changed || Instant::now() >= look_at {
                 self.look();
                 look_at = Instant::now() + LOOK_INTERVAL;
             }

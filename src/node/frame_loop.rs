@@ -146,8 +146,11 @@ impl FrameLoop {
             inputs.configure(&file.config);
         }
         self.refusal = None;
+        self.running.send_replace(Arc::new(Running {
+            file: file.clone(),
+            monitors: self.outputs.monitors(),
+        }));
         self.announce(&file, "reloaded");
-        self.running.send_replace(Arc::new(Running { file, monitors: self.outputs.monitors() }));
         Ok(())
     }
 

@@ -71,6 +71,16 @@ impl Handle {
         self.running.clone()
     }
 
+    /// Returns when `file` is no longer in force, or the node has stopped.
+    pub fn wait_for_reload(&self, file: &Arc<ConfigFile>) {
+        let mut reloads = self.reloads();
+        let reloaded = reloads.wait_for(|running| !Arc::ptr_eq(&running.file, file));
+        // Without I/O or timers, a runtime asks nothing of the system, so it cannot fail to start.
+        if let Ok(runtime) = tokio::runtime::Builder::new_current_thread().build() {
+            runtime.block_on(reloaded).ok();
+        }
+    }
+
     pub fn has_stopped(&self) -> bool {
         self.commands.is_closed()
     }

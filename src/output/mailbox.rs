@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::Mutex;
 
 use crate::config::Wire;
 use crate::engine::Cue;
@@ -33,10 +33,10 @@ struct Slot {
     stop: Option<Vec<Wire>>,
 }
 
+/// Whoever leaves mail then unparks the writer's thread, which is the cheapest way to wake it.
 #[derive(Default)]
 pub(super) struct Mailbox {
     slot: Mutex<Slot>,
-    posted: Condvar,
 }
 
 impl Mailbox {
@@ -45,8 +45,6 @@ impl Mailbox {
         let mut slot = self.slot.lock();
         std::mem::swap(&mut slot.channels, channels);
         (slot.has_frame, slot.cue) = (true, cue);
-        drop(slot);
-        self.posted.notify_one();
     }
 
     pub fn reassign(&self, assignment: Assignment) {
@@ -56,17 +54,20 @@ impl Mailbox {
 
     pub fn stop(&self, next_wires: &[Wire]) {
         self.slot.lock().stop = Some(next_wires.to_vec());
-        self.posted.notify_one();
     }
 
     /// Waits for mail until `deadline`. A frame is swapped into `channels`.
     pub fn take(&self, channels: &mut Vec<u8>, deadline: Instant) -> Option<Mail> {
+        loop {
+            if let Some(mail) = self.look(channels) {
+                return Some(mail);
+            }
+            std::thread::park_timeout(deadline.checked_duration_since(Instant::now())?);
+        }
+    }
+
+    fn look(&self, channels: &mut Vec<u8>) -> Option<Mail> {
         let mut slot = self.slot.lock();
-        self.posted.wait_while_until(
-            &mut slot,
-            |slot| !slot.has_frame && slot.stop.is_none(),
-            deadline,
-        );
         if let Some(next_wires) = slot.stop.take() {
             return Some(Mail::Stop(next_wires));
         }

@@ -121,7 +121,7 @@ fn cannot_open(path: &Path, error: &io::Error) -> Fault {
             "{path} does not exist. Plug it in, or take its name from `ls /dev/serial/by-id`"
         ),
         ErrorKind::PermissionDenied => format!(
-            "this user may not open {path}. Run `sudo adduser $USER dialout` and log in again"
+            "this user may not open {path}. Add the user to the `dialout` group: `pixelbridge doctor` gives the line"
         ),
         ErrorKind::ResourceBusy => {
             format!(

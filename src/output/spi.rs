@@ -82,7 +82,7 @@ impl Bus {
             }
             spi::Error::Io(error) if error.kind() == ErrorKind::PermissionDenied => {
                 format!(
-                    "this user may not open {path}. Run `sudo adduser $USER spi` and log in again"
+                    "this user may not open {path}. Add the user to the `spi` group: `pixelbridge doctor` gives the line"
                 )
             }
             spi::Error::Io(error) if error.raw_os_error() == Some(libc::EMSGSIZE) => {

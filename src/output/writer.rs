@@ -92,11 +92,13 @@ impl Writer {
 
     pub fn post(&self, channels: &mut Vec<u8>, cue: Option<Cue>) {
         self.mailbox.post(channels, cue);
+        self.thread.thread().unpark();
     }
 
     /// The writer darkens every pixel that `next_wires` will not go on driving.
     pub fn stop(&self, next_wires: &[Wire]) {
         self.mailbox.stop(next_wires);
+        self.thread.thread().unpark();
     }
 
     pub fn has_finished(&self) -> bool {

@@ -85,10 +85,13 @@ fn run(node: &Handle) {
             }
             last_mode = mode;
         }
-        thread::sleep(match mode {
-            Some(Mode::Playing(next_frame)) => next_frame.saturating_duration_since(Instant::now()),
-            _ => IDLE_INTERVAL,
-        });
+        match mode {
+            Some(Mode::Playing(next_frame)) => {
+                thread::sleep(next_frame.saturating_duration_since(Instant::now()))
+            }
+            Some(_) => thread::sleep(IDLE_INTERVAL),
+            None => node.wait_for_reload(&file),
+        }
     }
 }
 

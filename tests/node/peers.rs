@@ -52,8 +52,8 @@ fn olad_finds_the_node_by_art_poll_and_lights_strands_over_both() {
     desk.run(|| {
         // Not broadcasting, olad sends Art-Net only to a node that has answered its poll.
         let plugins = [("e131", ""), ("artnet", "always_broadcast = false")];
-// Plugin 11 is E1.31, and 2 is Art-Net.
-let _olad = kit::ola::start(&home, &plugins, "11-1-O-0 = 1\n2-1-O-0 = 2\n");
+        // Plugin 11 is E1.31, and 2 is Art-Net.
+        let _olad = kit::ola::start(&home, &plugins, "11-1-O-0 = 1\n2-1-O-0 = 2\n");
         for (bus, universe, levels) in [(0, "1", [10, 20, 30]), (1, "2", [40, 50, 60])] {
             let dmx = levels.map(|level: u8| level.to_string()).join(",");
             repeat_until(&node.spi(bus), &levels, |_| {

@@ -11,12 +11,6 @@ const CHANGES: [&str; 4] =
 /// The end of the token, which no spelling below escapes.
 const TELLTALE: &str = "same-42";
 
-/// The log line comes a moment early, so this also waits for an answer from the frame loop.
-fn reload(node: &Node, config: &str) {
-    node.reload(config);
-    as_owner("DELETE /api/test", "").expect(204);
-}
-
 #[test]
 fn every_change_needs_the_whole_token() {
     let node = Node::start(&with_token(""));
@@ -67,7 +61,7 @@ fn the_token_is_never_served_however_it_is_spelt_and_a_backup_restores_it_exactl
         ),
     ] {
         let config = format!("{web}\n[node]\nname = \"No. #1\" # {TOKEN}\n{}", strand(""));
-        reload(&node, &config);
+        node.reload(&config);
         for path in ["/", "/api/config", "/api/status", "/api/pixels", "/metrics"] {
             let answer = get(path);
             assert!(!(answer.text() + &answer.head).contains(TELLTALE), "{}", answer.text());
@@ -91,7 +85,7 @@ fn saving_text_with_no_token_keeps_the_token() {
         "\"web\" . enabled = true",
     ] {
         put(format!("{web}\n{}", strand(""))).expect(200);
-        reload(&node, &saved(&node, "config.toml"));
+        node.reload(&saved(&node, "config.toml"));
         as_owner("GET /api/auth", "").expect(204);
         assert_eq!(get("/api/status").json()["findings"], serde_json::json!([]), "{web}");
     }
@@ -136,7 +130,7 @@ fn a_public_name_is_answered_only_if_the_configuration_lists_it() {
     {
         ask(host).expect(403).saying("under [web]");
     }
-    reload(&node, &(with_token("") + "hosts = [\"Lights.example.com\"]"));
+    node.reload(&(with_token("") + "hosts = [\"Lights.example.com\"]"));
     ask("lights.example.com:8080").expect(200);
     put(with_token("") + "hosts = [\"http://x.example\"]").expect(400).saying("name alone");
 }

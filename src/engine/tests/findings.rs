@@ -66,7 +66,7 @@ fn a_higher_priority_elsewhere_is_named() {
     let mut rig = Rig::new(ONE_UNIVERSE);
     rig.sacn_from(1, &desk(1, 200), 1, &[0]);
     rig.sacn_from(2, &desk(2, 100), 1, &[9]);
-    finds(&rig, "outranked", "\"Desk 1\" at 10.0.0.1 has a higher priority (priority 200)");
+    finds(&rig, "outranked", "\"Desk 1\" at 10.0.0.1 has a higher priority (200)");
     let winning: Vec<_> =
         rig.engine.summary(rig.now).sources.iter().map(|s| (s.priority, s.winning)).collect();
     assert_eq!(winning, [(Some(200), true), (Some(100), false)]);

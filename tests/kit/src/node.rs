@@ -22,7 +22,16 @@ pub struct Machine(TempDir);
 impl Machine {
     /// It has SPI buses 0 to 6, with the kernel's usual limit.
     pub fn new(config: &str) -> Self {
-        let machine = Self(TempDir::new().unwrap());
+        Self::in_folder(TempDir::new().unwrap(), config)
+    }
+
+    /// Keeps its files in memory, so that recording a transfer costs a benchmark as little as it can.
+    pub fn in_memory(config: &str) -> Self {
+        Self::in_folder(TempDir::new_in("/dev/shm").unwrap(), config)
+    }
+
+    fn in_folder(folder: TempDir, config: &str) -> Self {
+        let machine = Self(folder);
         machine.write("config.toml", config);
         (0..=6).for_each(|bus| machine.write(&format!("dev/spidev{bus}.0"), ""));
         machine.set_spi_buffer(4096);
