@@ -1,12 +1,11 @@
 //! Large shows on a virtual output.
 
-use std::process::Command;
 use std::time::Duration;
 
 use kit::node::{Machine, Node};
-use kit::process::{Process, output};
+use kit::process::Process;
 
-use crate::load::{FPS, Load, SLOTS, Sender, http_get, kernel_drops, percentile};
+use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get, kernel_drops, percentile};
 
 const UNIVERSES_A_STRAND: u16 = 4;
 const FULL_LOAD: u16 = 2000;
@@ -28,19 +27,6 @@ fn node(load: Load, universes: u16) -> Node {
     };
     let strands: String = (0..universes / UNIVERSES_A_STRAND).map(strand).collect();
     Node::start(&format!("[[output]]\nname = 'o'\ntype = 'virtual'\n{strands}"))
-}
-
-fn bare_loop(folder: &Machine, load: Load) -> Process {
-    let program = folder.path("bare");
-    output(
-        Command::new("cc").args(["-O2", "-o"]).arg(&program).arg(kit::repo("benches/node/bare.c")),
-    );
-    let bare = Process::start(
-        Command::new(program).arg(load.port().to_string()),
-        &folder.path("bare.log"),
-    );
-    bare.wait_for_log("ready.");
-    bare
 }
 
 struct Round {
@@ -79,7 +65,7 @@ pub fn beside_bare_loop() {
         let rounds: [[Round; 3]; ROUNDS] = std::array::from_fn(|_| {
             let small = measure(&node(load, 200), load, 200);
             let full = measure(&node(load, FULL_LOAD), load, FULL_LOAD);
-            [small, full, measure(&bare_loop(&folder, load), load, FULL_LOAD)]
+            [small, full, measure(&bare_loop(&folder, load, 0), load, FULL_LOAD)]
         });
         let [small, full, bare] =
             [0, 1, 2].map(|case| percentile(rounds.iter().map(|r| r[case].cpu_us_a_packet), 0.5));

@@ -1,19 +1,22 @@
 //! 32 sACN universes onto four SPI buses of WS2801, timed from the packet to the wire.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use kit::net::{Host, bring_up, sysctl};
 use kit::node::{Machine, Node, spi_strand};
 use kit::process::Process;
+use nix::sched::{CpuSet, sched_setaffinity};
+use nix::unistd::Pid;
 
-use crate::load::{FPS, Load, SLOTS, Sender, http_get, percentile};
+use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get, percentile};
 
 const BUSES: u8 = 4;
 const UNIVERSES_A_BUS: usize = 8;
-const ROUNDS: usize = 3;
-const FRAMES: u32 = 10 * FPS;
+const ROUNDS: usize = 5;
+const FRAMES: u32 = 4 * FPS;
 
 /// The rounds of one contender.
 #[derive(Default)]
@@ -117,15 +120,39 @@ pub fn beside_ola() {
     bring_up("lan", "10.9.0.1");
     sysctl("net.ipv4.igmp_max_memberships", 100);
 
-    let (mut ours, mut theirs) = (Results::default(), Results::default());
-    for _ in 0..ROUNDS {
-        let node = machine("").start();
-        ours.measure(&node, &node.machine);
-        drop(node);
-        let home = machine("");
-        theirs.measure(&start_ola(&home), &home);
+    let cores = std::thread::available_parallelism().unwrap().get();
+    for (title, console_cores, other_cores) in [
+        (
+            "The console on a core of its own, as if on another machine",
+            0..1,
+            1.min(cores - 1)..cores,
+        ),
+        ("The console sharing the cores", 0..cores, 0..cores),
+    ] {
+        let mut results: [Results; 3] = Default::default();
+        for round in 0..ROUNDS * results.len() {
+            let home = machine("");
+            keep_to(other_cores.clone());
+            let contender = match round % results.len() {
+                0 => home.start_process(|_| {}),
+                1 => start_ola(&home),
+                _ => bare_loop(&home, Load::Sacn, BUSES),
+            };
+            keep_to(console_cores.clone());
+            results[round % results.len()].measure(&contender, &home);
+        }
+        let [ours, theirs, bare] = &results;
+        println!("\n{title}");
+        compare(["pixelbridge", "olad"], [ours, theirs]);
+        compare(["bare loop", "olad"], [bare, theirs]);
     }
-    compare(["pixelbridge", "olad"], [&ours, &theirs]);
+}
+
+/// Keeps this thread, and whatever it starts, to these cores.
+fn keep_to(cores: Range<usize>) {
+    let mut set = CpuSet::new();
+    cores.for_each(|core| set.set(core).unwrap());
+    sched_setaffinity(Pid::from_raw(0), &set).unwrap();
 }
 
 /// Asks for what the page asks for, as often as it does.

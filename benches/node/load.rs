@@ -2,10 +2,13 @@
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use kit::net::{ART_NET, Console, DDP, SACN};
+use kit::node::Machine;
 use kit::packet::{self, Sacn};
+use kit::process::{Process, output};
 
 pub const FPS: u32 = 40;
 /// Channels in a universe.
@@ -78,9 +81,10 @@ impl Sender {
                 before(self.frame, place);
                 self.console.send(self.port, packet);
             }
-            // After a stall a console goes on from there: it does not send two frames at once.
-            next = (next + period).max(burst_started + period.mul_f32(0.8));
-            std::thread::sleep(next.saturating_duration_since(Instant::now()));
+            next += period;
+            // After a stall it catches up little by little: a console does not send two frames at once.
+            let not_before = next.max(burst_started + period / 2);
+            std::thread::sleep(not_before.saturating_duration_since(Instant::now()));
         }
         f64::from(frames) / started.elapsed().as_secs_f64()
     }
@@ -112,4 +116,19 @@ pub fn percentile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values[((values.len() - 1) as f64 * share).round() as usize]
+}
+
+/// Starts bare.c, which writes to the machine's first `buses` SPI buses.
+pub fn bare_loop(machine: &Machine, load: Load, buses: u8) -> Process {
+    let program = std::env::current_exe().unwrap().with_file_name("bare");
+    output(
+        Command::new("cc").args(["-O2", "-o"]).arg(&program).arg(kit::repo("benches/node/bare.c")),
+    );
+    kit::net::isolate();
+    let mut command = Command::new(program);
+    command.args([load.port().to_string(), buses.to_string()]);
+    command.env("LD_PRELOAD", kit::spi::STAND_IN).env("STAND_IN_ROOT", machine.root());
+    let bare = Process::start(&mut command, &machine.path("bare.log"));
+    bare.wait_for_log("ready.");
+    bare
 }

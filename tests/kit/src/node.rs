@@ -80,11 +80,16 @@ impl Machine {
 
     #[track_caller]
     pub fn start_with(self, adjust: impl FnOnce(&mut Command)) -> Node {
+        Node { process: self.start_process(adjust), machine: self }
+    }
+
+    #[track_caller]
+    pub fn start_process(&self, adjust: impl FnOnce(&mut Command)) -> Process {
         let mut command = self.command(&["run"]);
         adjust(&mut command);
         let process = Process::start(&mut command, &self.path("node.log"));
         process.wait_for_log("ready.");
-        Node { process, machine: self }
+        process
     }
 }
 
