@@ -15,10 +15,8 @@ pub(super) struct Assignment {
 }
 
 pub(super) enum Mail {
-    Frame {
-        cue: Option<Cue>,
-        assignment: Option<Assignment>,
-    },
+    /// With the core that it was posted from.
+    Frame { cue: Option<Cue>, assignment: Option<Assignment>, core: Option<usize> },
     /// With the wires that the device's next writer will drive.
     Stop(Vec<Wire>),
 }
@@ -27,6 +25,7 @@ pub(super) enum Mail {
 struct Slot {
     channels: Vec<u8>,
     has_frame: bool,
+    core: Option<usize>,
     cue: Option<Cue>,
     /// Goes out with the first frame that was made for it.
     assignment: Option<Assignment>,
@@ -44,7 +43,7 @@ impl Mailbox {
     pub fn post(&self, channels: &mut Vec<u8>, cue: Option<Cue>) {
         let mut slot = self.slot.lock();
         std::mem::swap(&mut slot.channels, channels);
-        (slot.has_frame, slot.cue) = (true, cue);
+        (slot.has_frame, slot.cue, slot.core) = (true, cue, nix::sched::sched_getcpu().ok());
     }
 
     pub fn reassign(&self, assignment: Assignment) {
@@ -73,7 +72,7 @@ impl Mailbox {
         }
         std::mem::take(&mut slot.has_frame).then(|| {
             std::mem::swap(&mut slot.channels, channels);
-            Mail::Frame { cue: slot.cue, assignment: slot.assignment.take() }
+            Mail::Frame { cue: slot.cue, assignment: slot.assignment.take(), core: slot.core }
         })
     }
 }

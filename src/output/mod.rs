@@ -4,6 +4,7 @@
 pub mod board;
 mod device;
 mod dmx;
+mod follower;
 mod mailbox;
 mod monitor;
 mod serial;

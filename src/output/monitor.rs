@@ -1,7 +1,7 @@
 //! What others can see of a writer. Reading it never makes the writer wait.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
@@ -10,6 +10,11 @@ use crate::chip::Signal;
 use crate::config::Strand;
 use crate::mapping::Draw;
 use crate::rate::Meter;
+
+/// For this long after someone looks, every frame is copied into the picture.
+const WATCHED_FOR: Duration = Duration::from_secs(3);
+/// Otherwise only this often.
+const UNWATCHED_INTERVAL: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum OutputState {
@@ -39,6 +44,8 @@ pub struct Picture {
     pub draws: Vec<Draw>,
     /// Of the frames that the device took.
     pub frames: Meter,
+    watched_until: Instant,
+    stale_at: Instant,
 }
 
 pub struct Monitor {
@@ -63,6 +70,8 @@ impl Monitor {
                 levels: Vec::new(),
                 draws: Vec::new(),
                 frames: Meter::new(now),
+                watched_until: now,
+                stale_at: now,
             }),
         }
     }
@@ -77,12 +86,17 @@ impl Monitor {
 
     /// Keep `read` short: the picture is not brought up to date meanwhile.
     pub fn with_picture<T>(&self, read: impl FnOnce(&Picture) -> T) -> T {
-        read(&self.picture.lock())
+        let mut picture = self.picture.lock();
+        picture.watched_until = Instant::now() + WATCHED_FOR;
+        read(&picture)
     }
 
-    pub(super) fn publish(&self, levels: &[u8], draws: &[Draw], frames: Meter) {
+    pub(super) fn publish(&self, levels: &[u8], draws: &[Draw], frames: Meter, now: Instant) {
         if let Some(mut picture) = self.picture.try_lock() {
-            levels.clone_into(&mut picture.levels);
+            if now < picture.watched_until || now >= picture.stale_at {
+                levels.clone_into(&mut picture.levels);
+                picture.stale_at = now + UNWATCHED_INTERVAL;
+            }
             draws.clone_into(&mut picture.draws);
             picture.frames = frames;
         }

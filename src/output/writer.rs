@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use tracing::{error, info};
 
 use super::device::{self, Device};
+use super::follower::Follower;
 use super::mailbox::{Assignment, Mail, Mailbox};
 use super::{Fault, Monitor, OutputState, board};
 use crate::config::{Output, OutputKind, Wire};
@@ -53,6 +54,7 @@ impl Writer {
             state: OutputState::Opening,
             frames: Meter::new(now),
             log: Throttle::default(),
+            follower: matches!(output.kind, OutputKind::Spi(_)).then(Follower::default),
         };
         let thread = std::thread::Builder::new().name("writer".into()).spawn(move || {
             // A predecessor that panicked has let go too.
@@ -122,6 +124,8 @@ struct Worker {
     state: OutputState,
     frames: Meter,
     log: Throttle,
+    /// For a writer whose work is light.
+    follower: Option<Follower>,
 }
 
 impl Worker {
@@ -130,22 +134,25 @@ impl Worker {
         let mut is_dithering = false;
         let mut deadline = Instant::now() + RETRY_INTERVAL;
         loop {
-            let (is_new, cue) = match self.mailbox.take(&mut channels, deadline) {
+            let (is_new, cue, core) = match self.mailbox.take(&mut channels, deadline) {
                 Some(Mail::Stop(next_wires)) => return self.say_goodbye(&next_wires),
-                Some(Mail::Frame { cue, assignment }) => {
+                Some(Mail::Frame { cue, assignment, core }) => {
                     if let Some(assignment) = assignment {
                         self.levels.copy_from_slice(assignment.renderer.dark());
                         self.assignment = assignment;
                     }
-                    (true, cue)
+                    (true, cue, core)
                 }
-                None => (false, None),
+                None => (false, None, None),
             };
             let started = Instant::now();
             if is_new || is_dithering {
                 is_dithering = self.assignment.renderer.render(&channels, &mut self.levels);
             }
             self.send(cue);
+            if let (Some(follower), Some(core)) = (&mut self.follower, core) {
+                follower.follow(core);
+            }
             deadline = match (self.is_open, is_dithering) {
                 (false, _) => self.retry_at,
                 (true, true) => started + self.device.shortest_refresh(),
@@ -162,7 +169,12 @@ impl Worker {
             let outcome = opened.and_then(|()| self.device.show(&self.levels, cue));
             self.record(outcome, Instant::now());
         }
-        self.monitor.publish(&self.levels, self.assignment.renderer.draws(), self.frames);
+        self.monitor.publish(
+            &self.levels,
+            self.assignment.renderer.draws(),
+            self.frames,
+            Instant::now(),
+        );
     }
 
     /// Counts every outcome, and logs only a change.
