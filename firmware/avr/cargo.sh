@@ -15,6 +15,6 @@ avr_cargo() {
     uno) cpu=atmega328p ;;
     esac
     # Otherwise rustc logs that avr-gcc has no -no-pie, which does not matter.
-    RUSTC_LOG=error RUSTFLAGS="-Ctarget-cpu=$cpu" cross_cargo "$subcommand" --release --locked --features "$board" \
+    RUSTC_LOG=error RUSTFLAGS="-Ctarget-cpu=$cpu" cross_cargo "$subcommand" --release --locked --examples --features "$board" \
         --manifest-path "$repo/firmware/avr/Cargo.toml" --target-dir "$repo/target/avr/$board" "$@"
 }

@@ -12,6 +12,6 @@ pico_cargo() {
     shift
     # The linker looks for memory.x in the package's folder, where cargo runs it.
     RUSTFLAGS="-Clinker=arm-none-eabi-ld -Clink-arg=-Tlink.x -Clink-arg=--nmagic" \
-        cross_cargo "$subcommand" --release --locked \
+        cross_cargo "$subcommand" --release --locked --examples \
         --manifest-path "$repo/firmware/rp2040/Cargo.toml" --target-dir "$repo/target/rp2040" "$@"
 }

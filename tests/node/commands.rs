@@ -138,3 +138,18 @@ fn the_example_is_drawn_in_colour_on_a_terminal_and_not_in_a_pipe() {
     node.wait_for_log("appeared");
     assert!(!node.log().contains('\x1b'));
 }
+
+#[test]
+fn cargo_install_finds_one_package_with_a_binary() {
+    let tracked = output(
+        Command::new("git")
+            .args(["-c", "safe.directory=*", "ls-files", "*Cargo.toml"])
+            .current_dir(kit::repo("")),
+    );
+    let with_binaries = tracked.lines().filter(|path| !path.starts_with('.')).filter(|path| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["read-manifest", "--offline", "--manifest-path"]).arg(kit::repo(path));
+        output(&mut cargo).contains(r#""kind":["bin"]"#)
+    });
+    assert_eq!(with_binaries.collect::<Vec<_>>(), ["Cargo.toml"]);
+}
