@@ -22,7 +22,7 @@ use crate::config::{ConfigError, ConfigFile};
 ///
 /// With no command, runs the node.
 #[derive(Parser)]
-#[command(name = "pixelbridge", version, max_term_width = 100)]
+#[command(name = "pixelbridge", version, propagate_version = true, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,

@@ -38,7 +38,7 @@ use crate::address::{Span, Universe};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
     /// `None` stands for the host name.
-    pub name: Option<String>,
+    name: Option<String>,
     pub input: Input,
     pub web: Web,
     pub outputs: Vec<Output>,
@@ -64,6 +64,12 @@ impl Config {
             outputs: wiring::read(&root)?,
             show: root.optional("show", |_| Show::read(&root.table("show")?))?,
         })
+    }
+
+    /// What consoles list the node as.
+    pub fn node_name(&self) -> String {
+        let host_name = || Some(crate::text::printable(nix::unistd::gethostname().ok()?.to_str()?));
+        self.name.clone().or_else(host_name).unwrap_or_else(|| "pixelbridge".into())
     }
 
     pub fn strands(&self) -> impl Iterator<Item = &Strand> {

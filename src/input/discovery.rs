@@ -116,7 +116,7 @@ pub(super) struct Identity {
 impl Identity {
     pub fn new(config: &Config) -> Self {
         let has_web_page = config.web.enabled && !config.web.listen.ip().is_loopback();
-        Self { name: crate::node::name(config), has_web_page, replies_sent: 0 }
+        Self { name: config.node_name(), has_web_page, replies_sent: 0 }
     }
 }
 

@@ -14,7 +14,7 @@ use anyhow::Context;
 use frame_loop::FrameLoop;
 pub use handle::{Handle, Running, Status};
 
-use crate::config::{Config, ConfigFile};
+use crate::config::ConfigFile;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Listen {
@@ -44,10 +44,4 @@ pub fn run(
     // A reload may be stuck reading its file.
     runtime.shutdown_background();
     outcome
-}
-
-/// What consoles list the node as.
-pub fn name(config: &Config) -> String {
-    let host_name = || Some(crate::text::printable(nix::unistd::gethostname().ok()?.to_str()?));
-    config.name.clone().or_else(host_name).unwrap_or_else(|| "pixelbridge".into())
 }

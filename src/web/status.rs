@@ -171,7 +171,7 @@ impl Status {
             strands.extend(each.map(|((one, &state), draw)| Strand::new(output, one, state, draw)));
         }
         Self {
-            name: node::name(config),
+            name: config.node_name(),
             version: env!("CARGO_PKG_VERSION"),
             uptime_seconds: uptime.as_secs(),
             read_only: config.web.token.is_none(),
