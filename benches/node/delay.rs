@@ -122,12 +122,8 @@ pub fn beside_ola() {
 
     let cores = std::thread::available_parallelism().unwrap().get();
     for (title, console_cores, other_cores) in [
-        (
-            "The console on a core of its own, as if on another machine",
-            0..1,
-            1.min(cores - 1)..cores,
-        ),
         ("The console sharing the cores", 0..cores, 0..cores),
+        ("The console on a core of its own", 0..1, 1.min(cores - 1)..cores),
     ] {
         let mut results: [Results; 3] = Default::default();
         for round in 0..ROUNDS * results.len() {

@@ -5,13 +5,16 @@
 mod capacity;
 mod delay;
 mod load;
+mod pace;
 
-const PARTS: [(&str, fn()); 6] = [
+const PARTS: [(&str, fn()); 8] = [
     ("ola", delay::beside_ola),
     ("disturbed", delay::disturbed),
     ("capacity", capacity::beside_bare_loop),
     ("most", capacity::most_universes),
     ("idle", capacity::idle),
+    ("dither", pace::dither),
+    ("rejoin", pace::rejoin),
     ("soak", capacity::soak),
 ];
 
