@@ -43,7 +43,9 @@ pub fn restore(edited: &ConfigFile, running: &ConfigFile) -> String {
     let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |len| from + len);
     match Layout::of(&text) {
         Layout { token: Some(place), .. } => splice(&text, place, spelling),
-        Layout { web: None, .. } => format!("{}\n\n[web]\ntoken = {spelling}\n", text.trim_end()),
+        Layout { web: None, .. } => {
+            format!("{}\n\n{}token = {spelling}\n", text.trim_end(), way_in(&running.config.web))
+        }
         Layout { web: Some(web), web_is_empty, .. } => match text.as_bytes()[web.start] {
             b'[' => insert(line_end(web.start), format!("\ntoken = {spelling}")),
             b'{' if web_is_empty => insert(web.start + 1, format!(" token = {spelling} ")),
@@ -51,6 +53,16 @@ pub fn restore(edited: &ConfigFile, running: &ConfigFile) -> String {
             _ => insert(0, format!("web.token = {spelling}\n")),
         },
     }
+}
+
+/// The start of a `[web]` table for a text that has none, such as an imported show. The defaults
+/// would move the page to loopback, out of its owner's reach.
+fn way_in(web: &Web) -> String {
+    let mut table = format!("[web]\nlisten = \"{}\"\n", web.listen);
+    if !web.hosts.is_empty() {
+        table += &format!("hosts = [\"{}\"]\n", web.hosts.join("\", \""));
+    }
+    table
 }
 
 fn splice(text: &str, place: Range<usize>, with: &str) -> String {

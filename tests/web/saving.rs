@@ -2,7 +2,7 @@
 
 use std::fs::{self, Permissions};
 use std::io::Write;
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 use kit::net::{Console, SACN};
@@ -11,7 +11,7 @@ use kit::packet::sacn;
 use kit::{Node, wait_for};
 
 use crate::http::{Answer, PORT, bearer, connect, get, head, is_open, put, send_to};
-use crate::{TOKEN, saved, with_token};
+use crate::{TOKEN, saved, strand, with_token};
 
 fn config_files(node: &Node) -> Vec<String> {
     let entries = fs::read_dir(node.machine.root()).unwrap();
@@ -147,6 +147,17 @@ fn the_page_moves_and_closes_with_a_reload_but_a_save_cannot_move_it_out_of_reac
     wait_for("the port to close", || (!is_open(8081)).then_some(()));
     node.reload(&with_token(""));
     wait_for("the port to open", || is_open(PORT).then_some(()));
+}
+
+#[test]
+fn a_file_with_no_web_table_leaves_the_page_where_it_is() {
+    let way_in = "listen = \"0.0.0.0:8080\"\nhosts = [\"a.example.com\", \"b.example.com\"]\n";
+    let node = Node::start(&(with_token("") + way_in));
+    put(strand("gamma = 2.0")).expect(200);
+    assert!(saved(&node, "config.toml").contains(way_in));
+    kit::net::ip("address add 192.168.1.9/32 dev lo");
+    TcpStream::connect(("192.168.1.9", PORT)).unwrap();
+    send_to(PORT, "GET /api/auth", &["Host: b.example.com", &bearer(TOKEN)], "").expect(204);
 }
 
 #[test]
