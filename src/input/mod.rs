@@ -2,6 +2,7 @@
 
 mod batch;
 mod buffer;
+mod burst;
 mod discovery;
 mod groups;
 mod interfaces;
@@ -10,9 +11,10 @@ mod network;
 
 use std::net::IpAddr;
 use std::task::{Context, Poll};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use buffer::ReceiveBuffer;
+use burst::Burst;
 use discovery::{Gatekeeper, Request};
 use listener::{Endpoint, Listener};
 use network::{Network, Plan};
@@ -25,11 +27,21 @@ use crate::merge::Trouble;
 /// How many batches one socket may have before the others, and the timers, get their turn.
 const BATCHES_A_TURN: usize = 16;
 
+/// When the sockets should next be read.
+pub enum NextRead {
+    /// More is waiting.
+    Now,
+    /// More is on its way.
+    After(Duration),
+    WhenReadable,
+}
+
 pub struct Inputs {
     listeners: Vec<Listener>,
     /// Ports that could not be opened, and why.
     closed: Vec<(Endpoint, Option<Finding>)>,
     buffer: ReceiveBuffer,
+    burst: Burst,
     filters_interface: bool,
     network: Network,
     gatekeeper: Gatekeeper,
@@ -43,6 +55,7 @@ impl Inputs {
             listeners: Vec::new(),
             closed: Vec::new(),
             buffer: ReceiveBuffer::for_config(config),
+            burst: Burst::default(),
             filters_interface: false,
             network: Network::start(Plan::new(config))?,
             gatekeeper: Gatekeeper::default(),
@@ -95,13 +108,14 @@ impl Inputs {
         if is_ready { Poll::Ready(()) } else { Poll::Pending }
     }
 
-    /// Feeds the engine what has arrived. Returns whether there is more.
-    pub fn drain(&mut self, engine: &mut Engine, now: Instant, sink: &mut impl Sink) -> bool {
-        let mut has_more = false;
+    /// Feeds the engine what has arrived.
+    pub fn drain(&mut self, engine: &mut Engine, now: Instant, sink: &mut impl Sink) -> NextRead {
+        let (mut packets, mut has_more) = (0, false);
         for listener in &mut self.listeners {
             let protocol = listener.endpoint.protocol;
             for turn in 1..=BATCHES_A_TURN {
                 let is_full = listener.receive(|datagram, socket| {
+                    packets += 1;
                     let from = datagram.from.ip();
                     if datagram.dropped_before > 0 {
                         engine.note_missed(
@@ -138,7 +152,11 @@ impl Inputs {
             self.sync_addresses = engine.sync_addresses().collect();
             self.network.join_sync(&self.sync_addresses);
         }
-        has_more
+        match self.burst.pause_after(packets, now) {
+            _ if has_more => NextRead::Now,
+            Some(pause) => NextRead::After(pause),
+            None => NextRead::WhenReadable,
+        }
     }
 
     /// The work that can wait for the node's tick.

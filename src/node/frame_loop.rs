@@ -16,7 +16,7 @@ use super::reporter::Reporter;
 use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
 use crate::engine::{Engine, Finding};
-use crate::input::Inputs;
+use crate::input::{Inputs, NextRead};
 use crate::output::{OutputState, Outputs};
 use crate::pi::Pi;
 use crate::text::count;
@@ -92,10 +92,9 @@ impl FrameLoop {
 
             // Read before the sockets are, so that no frame times out while its packets are waiting.
             let now = Instant::now();
-            let has_more = self
-                .inputs
-                .as_mut()
-                .is_some_and(|i| i.drain(&mut self.engine, now, &mut self.outputs));
+            let next_read = self.inputs.as_mut().map_or(NextRead::WhenReadable, |inputs| {
+                inputs.drain(&mut self.engine, now, &mut self.outputs)
+            });
             match command {
                 Some(Command::Stop) => return Ok(()),
                 Some(command) => self.obey(command, now)?,
@@ -114,8 +113,11 @@ impl FrameLoop {
             if timer.is_elapsed() || wake_at < timer.deadline() {
                 timer.as_mut().reset(wake_at);
             }
-            if has_more {
-                tokio::task::yield_now().await;
+            match next_read {
+                NextRead::Now => tokio::task::yield_now().await,
+                // Not tokio's sleep: that counts in milliseconds, and each packet would still wake it.
+                NextRead::After(pause) => std::thread::sleep(pause),
+                NextRead::WhenReadable => {}
             }
         }
     }
