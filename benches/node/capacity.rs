@@ -37,8 +37,8 @@ struct Round {
     peak_kib: u64,
 }
 
-fn measure(process: &Process, load: Load, universes: u16) -> Round {
-    let (mut sender, drops_before) = (Sender::new(load, universes), kernel_drops());
+fn measure(process: &Process, mut sender: Sender) -> Round {
+    let drops_before = kernel_drops();
     sender.play(FPS / 2, |_, _| {});
     let cpu_before = process.cpu_time();
     let fps_sent = sender.play(FRAMES, |_, _| {});
@@ -63,9 +63,9 @@ pub fn beside_bare_loop() {
     let folder = Machine::new("");
     for load in LOADS {
         let rounds: [[Round; 3]; ROUNDS] = std::array::from_fn(|_| {
-            let small = measure(&node(load, 200), load, 200);
-            let full = measure(&node(load, FULL_LOAD), load, FULL_LOAD);
-            [small, full, measure(&bare_loop(&folder, load, 0), load, FULL_LOAD)]
+            let small = measure(&node(load, 200), Sender::new(load, 200));
+            let full = measure(&node(load, FULL_LOAD), Sender::new(load, FULL_LOAD));
+            [small, full, measure(&bare_loop(&folder, load, 0), Sender::new(load, FULL_LOAD))]
         });
         let [small, full, bare] =
             [0, 1, 2].map(|case| percentile(rounds.iter().map(|r| r[case].cpu_us_a_packet), 0.5));
@@ -95,7 +95,7 @@ pub fn most_universes() {
         let (mut held, mut limit) = ("none".to_owned(), "the most that a node takes".to_owned());
         for universes in (2048..=8192).step_by(1024) {
             let node = node(load, universes);
-            let round = measure(&node, load, universes);
+            let round = measure(&node, Sender::new(load, universes).in_bulk());
             if round.drops > 0 || frames_shown() < f64::from(FRAMES + FPS / 2) {
                 limit = format!(
                     "at {universes}, {} packets dropped and {} frames shown",

@@ -9,6 +9,7 @@ use kit::net::{ART_NET, Console, DDP, SACN};
 use kit::node::Machine;
 use kit::packet::{self, Sacn};
 use kit::process::{Process, output};
+use nix::sys::socket::{setsockopt, sockopt::UdpGsoSegment};
 
 pub const FPS: u32 = 40;
 /// Channels in a universe.
@@ -28,6 +29,7 @@ pub struct Sender {
     /// Each packet, with where its sequence number and its levels are.
     packets: Vec<(Vec<u8>, usize, usize)>,
     frame: u16,
+    packets_a_call: usize,
 }
 
 impl Load {
@@ -60,7 +62,13 @@ impl Sender {
             }
             Load::Ddp => (0..channels).step_by(levels.len()).map(ddp).collect(),
         };
-        Self { console: Console::local(), port: load.port(), packets, frame: 0 }
+        Self { console: Console::local(), port: load.port(), packets, frame: 0, packets_a_call: 1 }
+    }
+
+    /// Has the kernel cut large writes into the same packets, so that the sender is not the limit.
+    pub fn in_bulk(self) -> Self {
+        setsockopt(&self.console.0, UdpGsoSegment, &(self.packets[0].0.len() as i32)).unwrap();
+        Self { packets_a_call: 40, ..self }
     }
 
     pub fn packets_a_frame(&self) -> usize {
@@ -72,14 +80,19 @@ impl Sender {
     pub fn play(&mut self, frames: u32, mut before: impl FnMut(u16, usize)) -> f64 {
         let started = Instant::now();
         let (mut next, period) = (started, Duration::from_secs(1) / FPS);
+        let (count, mut call) = (self.packets.len(), Vec::new());
         for _ in 0..frames {
             let burst_started = Instant::now();
             self.frame += 1;
             for (place, (packet, sequence_at, levels_at)) in self.packets.iter_mut().enumerate() {
                 packet[*sequence_at] = self.frame as u8;
                 packet[*levels_at..][..2].copy_from_slice(&self.frame.to_be_bytes());
+                call.extend_from_slice(packet);
                 before(self.frame, place);
-                self.console.send(self.port, packet);
+                if (place + 1) % self.packets_a_call == 0 || place + 1 == count {
+                    self.console.send(self.port, &call);
+                    call.clear();
+                }
             }
             next += period;
             // After a stall it catches up little by little: a console does not send two frames at once.
