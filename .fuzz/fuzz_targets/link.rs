@@ -24,10 +24,10 @@ libfuzzer_sys::fuzz_target!(|pieces: Vec<(u8, u8, Vec<u8>)>| {
             assert!(stalls < 3, "the board has stopped reading");
             rest = &rest[taken..];
             if let Some(Request::Configure { len }) = session.request()
-                && let Ok(frame_len) = Plan(&inbox[..len]).check(&board)
+                && let Some(plan) = inbox.get(..len).map(Plan)
+                && let Ok(frame_len) = plan.check(&board)
             {
-                let groups = Plan(&inbox[..len]).groups();
-                assert_eq!(groups.map(|group| group.data_len()).sum::<u32>(), frame_len);
+                assert_eq!(plan.groups().map(|group| group.data_len()).sum::<u32>(), frame_len);
                 session.configured(frame_len as usize, 2);
             }
             if session.begin_frame() {

@@ -11,8 +11,8 @@ use crate::{Description, Kind, Status};
 pub enum Request {
     /// Call [`Session::describe`].
     Describe,
-    /// The inbox starts with a plan of `len` bytes, and the old plan is void. Check it, and call
-    /// [`Session::configured`] if it is good. No frame is going out.
+    /// The inbox starts with a plan of `len` bytes, unless that is more than it holds. The old plan is
+    /// void. Check it, and call [`Session::configured`] if it is good. No frame is going out.
     Configure {
         len: usize,
     },
