@@ -49,6 +49,18 @@ fn universes_may_come_in_any_order() {
 }
 
 #[test]
+fn a_long_burst_is_shown_to_its_last_universe() {
+    let (node, console) = strand(300, "universe = 1\nuniverse_size = 3");
+    for frame in 1..=3 {
+        let picture = Random(frame.into()).bytes(300 * 3);
+        for (universe, pixel) in (1..).zip(picture.chunks(3)) {
+            console.send(SACN, &sacn(universe, frame, pixel));
+        }
+        node.spi(0).wait_for(&picture);
+    }
+}
+
+#[test]
 fn chained_strands_each_keep_their_own_settings() {
     let second = "[[strand]]\nname = 'b'\noutput = 'spi0'\nchip = 'ws2801'\npixels = 2\nuniverse = 1\n\
                   reverse = true\norder = 'bgr'\nnulls = 1\nbrightness = 50";
