@@ -3,7 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-/// A frame of fewer packets is never delayed.
+/// Packets of any sender count, so a stream with no gap is one long burst.
 const LONG_BURST: usize = 128;
 /// Some 50 packets at 1 Gbit/s, which any receive buffer holds.
 const GATHERING: Duration = Duration::from_micros(250);

@@ -31,7 +31,7 @@ const BATCHES_A_TURN: usize = 16;
 pub enum NextRead {
     /// More is waiting.
     Now,
-    /// More is on its way.
+    /// More is likely to come.
     After(Duration),
     WhenReadable,
 }

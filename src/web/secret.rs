@@ -30,7 +30,8 @@ pub fn scrub(message: &str, web: &Web) -> String {
     }
 }
 
-/// The text to save for `edited`. Unless that has a token of its own, it gets the one in `running`.
+/// The text to save for `edited`. Unless that has a token of its own, it gets the one in `running`,
+/// and with no `[web]` table at all, its `listen` and `hosts` too.
 pub fn restore(edited: &ConfigFile, running: &ConfigFile) -> String {
     let (None, Some(token), Some(place)) =
         (&edited.config.web.token, &running.config.web.token, Layout::of(&running.text).token)
