@@ -1,18 +1,12 @@
-//! The real binary's web page and routes, by plain HTTP and in headless Chromium.
-
-mod browser;
-mod http;
+//! The real binary's routes, by plain HTTP.
 
 mod limits;
-mod looks;
-mod page;
 mod saving;
 mod security;
 mod status;
 
+use kit::http::{self, TOKEN};
 use kit::node::spi_strand;
-
-const TOKEN: &str = "open-sésame-42";
 
 /// Two pixels on SPI whose bytes are their levels, from universe 1.
 fn strand(keys: &str) -> String {

@@ -5,7 +5,7 @@ use std::net::TcpStream;
 
 use serde_json::Value;
 
-use crate::TOKEN;
+pub const TOKEN: &str = "open-sésame-42";
 
 pub const PORT: u16 = 8080;
 
@@ -55,14 +55,14 @@ impl Answer {
 }
 
 pub fn connect(port: u16) -> TcpStream {
-    kit::net::isolate();
+    crate::net::isolate();
     let stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
-    stream.set_read_timeout(Some(4 * kit::PATIENCE)).unwrap();
+    stream.set_read_timeout(Some(4 * crate::PATIENCE)).unwrap();
     stream
 }
 
 pub fn is_open(port: u16) -> bool {
-    kit::net::isolate();
+    crate::net::isolate();
     TcpStream::connect(("127.0.0.1", port)).is_ok()
 }
 
@@ -105,6 +105,6 @@ pub fn get(path: &str) -> Answer {
 #[track_caller]
 pub fn status_when(check: impl Fn(&Value) -> bool) -> Value {
     let status = || get("/api/status").json();
-    kit::try_for(kit::PATIENCE, || Some(status()).filter(&check))
+    crate::try_for(crate::PATIENCE, || Some(status()).filter(&check))
         .unwrap_or_else(|| panic!("the status stayed at {:#}", status()))
 }
