@@ -20,7 +20,7 @@ impl Emulator {
     pub fn start(devices: &[PathBuf], options: &[&str]) -> Self {
         kit::net::isolate();
         let mut command = Command::new("node");
-        command.arg(kit::repo("firmware/sim-pico/src/main.js")).arg("--trace").args(options);
+        command.arg(kit::repo("firmware/simulators/pico/src/main.js")).arg("--trace").args(options);
         for device in devices {
             command.arg("--device").arg(device);
         }

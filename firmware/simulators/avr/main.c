@@ -19,7 +19,7 @@
 #define LINGER_CYCLES (5000 * CYCLES_PER_MS)
 
 static const char USAGE[] =
-    "Usage: firmware/sim/run mega2560|uno [OPTIONS]\n"
+    "Usage: firmware/simulators/avr/run mega2560|uno [OPTIONS]\n"
     "Runs the real firmware on a simulated board. Use the path that it prints as an output's `device`.\n"
     "SIGUSR1 presses the reset button.\n"
     "\n"

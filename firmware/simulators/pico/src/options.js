@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
-const USAGE = `Usage: firmware/sim-pico/run --device PATH [--device PATH]... [OPTIONS]
+const USAGE = `Usage: firmware/simulators/pico/run --device PATH [--device PATH]... [OPTIONS]
 Runs the real firmware on emulated Picos, one for each PATH. Use PATH as an output's \`device\`.
 
   --device PATH     make PATH a link to the board while it is on the bus, as udev would
@@ -56,7 +56,7 @@ export function readOptions() {
     if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${name} takes a whole number above 0`);
     return Number(text);
   };
-  const builtImage = new URL("../../../target/firmware/pico.uf2", import.meta.url);
+  const builtImage = new URL("../../../../target/firmware/pico.uf2", import.meta.url);
   return {
     devices: values.device,
     image: values.image ?? fileURLToPath(builtImage),
