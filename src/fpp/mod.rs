@@ -1,0 +1,3 @@
+//! The part of FPP's interface that a node speaks. Nothing outside this folder knows that dialect.
+
+mod identity;
