@@ -9,6 +9,7 @@ mod chip;
 mod cli;
 mod config;
 mod engine;
+mod fpp;
 mod fseq;
 #[cfg(fuzzing)]
 pub mod fuzzing;
