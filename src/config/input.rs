@@ -10,6 +10,8 @@ pub struct Input {
     pub interface: Option<String>,
     /// By protocol; `None` where it is switched off.
     ports: [Option<u16>; 3],
+    /// Whether sync packets are obeyed.
+    pub sync: bool,
     pub sync_universe: Option<Universe>,
     pub universe_offset: i32,
 }
@@ -20,7 +22,7 @@ impl Input {
     }
 
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        section.allow_only(&["interface", "sacn", "artnet", "ddp"])?;
+        section.allow_only(&["interface", "sync", "sacn", "artnet", "ddp"])?;
         let (sacn, artnet, ddp) =
             (section.table("sacn")?, section.table("artnet")?, section.table("ddp")?);
         sacn.allow_only(&["enabled", "port", "sync_universe"])?;
@@ -46,6 +48,7 @@ impl Input {
         Ok(Self {
             interface: interface.filter(|name| !matches!(name.as_str(), "all" | "0.0.0.0")),
             ports,
+            sync: section.flag("sync", true)?,
             sync_universe: sacn
                 .optional("sync_universe", |field| field.integer(1..=Universe::LAST.0))?
                 .map(Universe),

@@ -15,7 +15,7 @@ pub const MOST_PIXELS: usize = 2_000_000;
 pub(super) const KEYS: &[&str] = &[
     "name", "output", "chip", "pixels", "port", "clock_port",
     "universe", "channel", "universe_size", "ddp_channel",
-    "order", "nulls", "end_nulls", "reverse", "zigzag", "group",
+    "order", "input_order", "white", "nulls", "end_nulls", "reverse", "zigzag", "group",
     "gamma", "brightness", "white_balance", "max_current_ma", "pixel_ma",
     "dither", "dimming", "brightness_cap", "on_loss", "loss_timeout", "idle",
 ];
@@ -31,6 +31,9 @@ pub struct Strand {
     pub start: Option<UniverseStart>,
     pub ddp_channel: Option<Channel>,
     pub order: Order,
+    /// The order in which the console sends the colours. Only patterns and previews use it.
+    pub input_order: Order,
+    pub white: White,
     pub nulls: usize,
     pub end_nulls: usize,
     pub reverse: bool,
@@ -60,10 +63,32 @@ pub enum Dimming {
     Smooth,
 }
 
+/// Where the white of an RGBW chip comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum White {
+    /// The console sends it. Every chip that has no white has this too.
+    Channel,
+    /// The console sends three colours, and what they have in common moves to the white.
+    Auto,
+    /// The console sends three colours, and the white stays dark.
+    Off,
+}
+
+impl White {
+    fn input_channels(self, chip: &Chip) -> usize {
+        if self == Self::Channel { chip.channels() } else { 3 }
+    }
+}
+
 impl Strand {
+    /// Channels that one pixel takes from the console.
+    pub fn input_channels(&self) -> usize {
+        self.white.input_channels(self.chip)
+    }
+
     /// Channels that it takes from the console.
     pub fn channels(&self) -> usize {
-        self.pixels.div_ceil(self.group) * self.chip.channels()
+        self.pixels.div_ceil(self.group) * self.input_channels()
     }
 
     /// Its lit pixels' place in its output's levels.
@@ -92,16 +117,27 @@ impl Strand {
             Ok(section.optional(key, |field| field.number(least..=most))?.unwrap_or(default))
         };
         let dimmings = [("fixed", Dimming::Fixed), ("smooth", Dimming::Smooth)];
+        let whites = [("channel", White::Channel), ("auto", White::Auto), ("off", White::Off)];
+        if chip.channels() != 4 {
+            section.forbid("white", &format!("{} has no white LED", chip.name))?;
+        }
+        let white = section.optional("white", |f| f.choice(&whites))?.unwrap_or(White::Channel);
+        let width = white.input_channels(chip);
+        let plain_order = Order::parse(&"RGBW"[..width], width).unwrap_or(Order::SINGLE);
         let strand = Self {
+            white,
+            input_order: section
+                .optional("input_order", |field| read_order(field, chip, plain_order))?
+                .unwrap_or(plain_order),
             name,
             chip,
             pixels: section.required("pixels", "50")?.integer(1..=MOST_PIXELS)?,
             port: section.optional("port", |field| field.integer(1..=u16::MAX))?.unwrap_or(1),
             clock_port: section.optional("clock_port", |field| field.integer(1..=u16::MAX))?,
-            start: read_start(section, chip)?,
+            start: read_start(section, white.input_channels(chip))?,
             ddp_channel: section.optional("ddp_channel", |f| f.integer(1..=u32::MAX))?.map(Channel),
             order: section
-                .optional("order", |field| read_order(field, chip))?
+                .optional("order", |field| read_order(field, chip, chip.order))?
                 .unwrap_or(chip.order),
             nulls: count("nulls", 0)?,
             end_nulls: count("end_nulls", 0)?,
@@ -163,7 +199,7 @@ fn read_chip(field: Field<'_>) -> Result<&'static Chip, Problem> {
     Chip::named(name).ok_or_else(|| field.unknown(name, &CHIPS.each_ref().map(|chip| chip.name)))
 }
 
-fn read_start(section: &Section<'_>, chip: &Chip) -> Result<Option<UniverseStart>, Problem> {
+fn read_start(section: &Section<'_>, width: usize) -> Result<Option<UniverseStart>, Problem> {
     let Some(universe) = section.optional("universe", |f| f.integer(0..=Universe::LAST.0))? else {
         section.forbid("channel", "this strand has no `universe`")?;
         section.forbid("universe_size", "this strand has no `universe`")?;
@@ -173,7 +209,7 @@ fn read_start(section: &Section<'_>, chip: &Chip) -> Result<Option<UniverseStart
         section.optional("channel", |f| f.integer(1..=UNIVERSE_SIZE as u32))?.unwrap_or(1);
     let universe_size = section
         .optional("universe_size", |field| field.integer(1..=UNIVERSE_SIZE))?
-        .unwrap_or(UniverseStart::usual_size(chip.channels()));
+        .unwrap_or(UniverseStart::usual_size(width));
     if channel as usize > universe_size {
         let cause =
             format!("channel {channel} is past this strand's universe size, {universe_size}");
@@ -187,14 +223,14 @@ fn read_start(section: &Section<'_>, chip: &Chip) -> Result<Option<UniverseStart
     }))
 }
 
-fn read_order(field: Field<'_>, chip: &Chip) -> Result<Order, Problem> {
+fn read_order(field: Field<'_>, chip: &Chip, usual: Order) -> Result<Order, Problem> {
     if chip.channels() == 1 {
         return Err(field.problem("a bulb of one colour has no `order`", "remove this line"));
     }
     let letters = field.text()?.trim();
-    Order::parse(letters, chip.channels()).ok_or_else(|| {
+    Order::parse(letters, usual.channels().len()).ok_or_else(|| {
         let cause = format!("`{}` is not an order for {}", text::printable(letters), chip.name);
-        field.problem(cause, format!("use each letter of \"{}\" once", chip.order))
+        field.problem(cause, format!("use each letter of \"{usual}\" once"))
     })
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::{Ipv4Addr, SocketAddr};
 
 use subtle::ConstantTimeEq;
+use toml::de::DeTable;
 
 use super::reader::Field;
 use super::{Problem, Section};
@@ -41,6 +42,23 @@ impl fmt::Debug for Token {
 impl Web {
     /// Stands for the token in a backup. Everyone knows it, so in a file it counts as no token.
     pub const HIDDEN_TOKEN: &str = "<hidden>";
+
+    /// What can be read of `[web]` in a text that has a mistake, and defaults for the rest.
+    pub fn salvage(text: &str) -> Self {
+        let (document, _) = DeTable::parse_recoverable(text);
+        let web = Section::root(document.get_ref()).table("web").ok();
+        let field = |key| web.as_ref()?.get(key);
+        let token = field("token").and_then(|field| field.name().ok());
+        let hosts = field("hosts").and_then(|field| field.items().ok()).unwrap_or_default();
+        Self {
+            enabled: field("enabled").and_then(|field| field.flag().ok()).unwrap_or(true),
+            listen: field("listen")
+                .and_then(|field| field.text().ok()?.parse().ok())
+                .unwrap_or((Ipv4Addr::LOCALHOST, 8080).into()),
+            token: token.filter(|token| token != Self::HIDDEN_TOKEN).map(Token),
+            hosts: hosts.into_iter().filter_map(|field| host(field).ok()).collect(),
+        }
+    }
 
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
         section.allow_only(&["enabled", "listen", "token", "hosts"])?;

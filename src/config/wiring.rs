@@ -37,13 +37,6 @@ pub(super) fn read(root: &Section<'_>) -> Result<Vec<Output>, Problem> {
     for ((output, section), strands) in outputs.iter_mut().zip(&output_sections).zip(strands) {
         connect(output, section, strands)?;
     }
-    if outputs.iter().all(|output| output.channels_len() == 0) {
-        return Err(Problem::in_file(
-            "there is nothing to light: the file has no strand and no DMX output",
-            "add an [[output]] with a name and a type, and a [[strand]] with a name, that output, \
-             a chip, pixels and a universe",
-        ));
-    }
     Ok(outputs)
 }
 
