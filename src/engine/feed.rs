@@ -37,6 +37,7 @@ pub(super) struct Part {
 pub(super) struct Feed {
     pub name: String,
     pub is_strand: bool,
+    pub port: u16,
     /// Channels in all, and in one pixel.
     pub len: usize,
     width: usize,
@@ -62,6 +63,7 @@ impl Feed {
         Self {
             name: strand.name.clone(),
             is_strand: true,
+            port: strand.port,
             len: strand.channels(),
             width: strand.chip.channels(),
             parts: parts(strand.spans(), universes),
@@ -76,6 +78,7 @@ impl Feed {
         Self {
             name: name.to_owned(),
             is_strand: false,
+            port: 1,
             len: UNIVERSE_SIZE,
             width: 1,
             parts: parts([dmx.span()].into_iter(), universes),

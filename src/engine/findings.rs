@@ -7,35 +7,9 @@ use super::Engine;
 use super::feed::{Feed, Part};
 use super::strays::{RECENTLY, StrayChannels, StrayUniverse};
 use crate::address::UNIVERSE_SIZE;
+use crate::finding::Finding;
 use crate::merge::{Trouble, UniverseState};
 use crate::protocol::Protocol;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Severity {
-    /// Lights are probably dark or wrong because of it.
-    Warning,
-    /// It may well be meant.
-    Note,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
-    /// A fixed name for programs, such as `unused_universe`.
-    pub kind: &'static str,
-    pub severity: Severity,
-    /// The cause and the fix. It stays the same while the cause does.
-    pub message: String,
-}
-
-impl Finding {
-    pub fn warning(kind: &'static str, message: String) -> Self {
-        Self { kind, severity: Severity::Warning, message }
-    }
-
-    pub fn note(kind: &'static str, message: String) -> Self {
-        Self { kind, severity: Severity::Note, message }
-    }
-}
 
 impl Engine {
     /// At most one or two of each kind. Allocates nothing while there are none.

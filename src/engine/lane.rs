@@ -9,13 +9,24 @@ use super::{Cue, Sink};
 use crate::config::{Config, OutputKind};
 use crate::merge::Universes;
 use crate::pattern::Pattern;
-use crate::rate::earliest;
+use crate::rate::{Meter, earliest};
+
+/// The strands that a test lights.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TestTarget {
+    Everything,
+    Strand(String),
+    Port { output: String, port: u16 },
+    Output(String),
+}
 
 pub(super) struct Lane {
     output: usize,
+    name: String,
     pub is_board: bool,
     pub feeds: Vec<Feed>,
     pub pacer: Pacer,
+    pub frames: Meter,
     /// A sync has released data for it.
     pub cued: bool,
     /// When its frame changes with no new data: a pattern moves, or a loss takes effect.
@@ -73,9 +84,11 @@ pub(super) fn compile(config: &Config, universes: &Universes, now: Instant) -> (
         }
         lanes.push(Lane {
             output: index,
+            name: output.name.clone(),
             is_board: matches!(output.kind, OutputKind::Board(_)) && !feeds.is_empty(),
             feeds,
             pacer: Pacer::new(taken.len()),
+            frames: Meter::new(now),
             cued: false,
             redraw_at: Some(now),
             frame: Vec::new(),
@@ -106,13 +119,19 @@ impl Lane {
     /// Returns whether it has any such strand.
     pub fn test(
         &mut self,
-        strand: Option<&str>,
+        target: &TestTarget,
         pattern: Option<(Pattern, Duration)>,
         now: Instant,
     ) -> bool {
         let mut found = false;
         for feed in self.feeds.iter_mut().filter(|feed| feed.is_strand) {
-            if strand.is_none_or(|name| name == feed.name) {
+            let is_meant = match target {
+                TestTarget::Everything => true,
+                TestTarget::Strand(name) => *name == feed.name,
+                TestTarget::Port { output, port } => *output == self.name && *port == feed.port,
+                TestTarget::Output(name) => *name == self.name,
+            };
+            if is_meant {
                 feed.test =
                     pattern.map(|(pattern, lasts)| Test { pattern, from: now, until: now + lasts });
                 found = true;
@@ -132,6 +151,9 @@ impl Lane {
             let (channels, after) = rest.split_at_mut(feed.len);
             self.redraw_at = earliest(self.redraw_at, feed.draw(supply, now, channels));
             rest = after;
+        }
+        if self.cued || self.pacer.due_at().is_some() {
+            self.frames.tick(now);
         }
         self.pacer.start_next_frame();
         self.cued = false;

@@ -14,13 +14,14 @@ use std::net::{IpAddr, Ipv4Addr};
 use std::time::{Duration, Instant};
 
 use feed::Supply;
-pub use findings::{Finding, Severity};
+pub use lane::TestTarget;
 use lane::{Lane, Patch};
 use strays::Strays;
 pub use summary::{SourceSummary, StrandState, Summary};
 
 use crate::address::Universe;
 use crate::config::Config;
+pub use crate::finding::{Finding, Severity};
 use crate::merge::{
     ChannelWindows, Ddp, DdpOutcome, Outcome, Records, SourceEvent, SourceId, SyncKey, Trouble,
     Universes,
@@ -93,7 +94,14 @@ impl Engine {
             let old = std::mem::replace(playing, ChannelWindows::new(config.ddp_ranges()));
             playing.copy_from(&old);
         }
+        let old = std::mem::take(&mut self.lanes);
         (self.lanes, self.patch) = lane::compile(config, &supply.universes, now);
+        for tested in old.iter().flat_map(|lane| &lane.feeds).filter(|feed| feed.test.is_some()) {
+            let mut feeds = self.lanes.iter_mut().flat_map(|lane| &mut lane.feeds);
+            if let Some(feed) = feeds.find(|feed| feed.is_strand && feed.name == tested.name) {
+                feed.test = tested.test;
+            }
+        }
         for (index, state) in supply.universes.states().iter().enumerate() {
             let runs_free = state.is_live() && !state.is_synced();
             self.patch.each_input(index, &mut self.lanes, |lane, input| {
@@ -273,15 +281,15 @@ impl Engine {
         earliest(receivers, self.lanes.iter().filter_map(Lane::due_at).min())
     }
 
-    /// Shows `pattern` for a while on one strand, or on all, whatever else is sent to them.
+    /// Shows `pattern` for a while on some strands, whatever else is sent to them.
     /// `None` ends the test. Returns whether there is such a strand.
     pub fn test(
         &mut self,
-        strand: Option<&str>,
+        target: &TestTarget,
         pattern: Option<(Pattern, Duration)>,
         now: Instant,
     ) -> bool {
-        self.lanes.iter_mut().fold(false, |found, lane| lane.test(strand, pattern, now) | found)
+        self.lanes.iter_mut().fold(false, |found, lane| lane.test(target, pattern, now) | found)
     }
 
     /// Shows one frame of a sequence, unless a console is sending.

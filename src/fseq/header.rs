@@ -9,16 +9,35 @@ use super::Error;
 pub const MAX_BYTES: u64 = 1 << 16;
 const V1_FIXED_BYTES: usize = 28;
 const V2_FIXED_BYTES: usize = 32;
+const V2_ID: usize = 24;
 const BLOCK_ENTRY_BYTES: usize = 8;
 const RANGE_ENTRY_BYTES: usize = 6;
 
-pub struct Header {
+/// What a file says of itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Description {
+    /// Major and minor.
+    pub version: (u8, u8),
+    /// Changes each time that the sequence is rendered. 0 in version 1.
+    pub id: u64,
     pub frames: u32,
     pub step: Duration,
     /// The size of a stored frame, with its padding.
     pub frame_bytes: u64,
     /// The channels, from 0, that a stored frame holds one after the other.
-    pub ranges: Vec<Range<u64>>,
+    pub channels: Vec<Range<u64>>,
+    /// It holds only the channels that one controller needs.
+    pub is_sparse: bool,
+    /// 0 is none, 1 zstd and 2 zlib.
+    pub compression: u8,
+    /// The song, as a path on the author's computer. Outside text.
+    pub media: Option<String>,
+    /// The program that wrote it. Outside text.
+    pub producer: Option<String>,
+}
+
+pub struct Header {
+    pub description: Description,
     pub storage: Storage,
 }
 
@@ -110,7 +129,34 @@ impl Header {
             require(data_start.saturating_add(u64::from(frames) * frame_bytes), length)?;
             Storage::Plain { start: data_start }
         };
-        Ok(Self { frames, step, frame_bytes, ranges: ranges(range_table, frame_bytes)?, storage })
+        let variables = &tables[block_table.len() + range_table.len()..];
+        let description = Description {
+            version: (major, minor),
+            id: start[V2_ID..fixed_bytes].try_into().map_or(0, u64::from_le_bytes),
+            frames,
+            step,
+            frame_bytes,
+            channels: ranges(range_table, frame_bytes)?,
+            is_sparse: range_count > 0,
+            compression,
+            media: variable(variables, b"mf"),
+            producer: variable(variables, b"sp"),
+        };
+        Ok(Self { description, storage })
+    }
+}
+
+/// Each variable header has its length, a code of two letters, and text that ends in a NUL. The
+/// frames do not depend on them, so a damaged one is only left out.
+fn variable(mut variables: &[u8], code: &[u8; 2]) -> Option<String> {
+    loop {
+        let (entry, rest) =
+            variables.split_at_checked(little_endian(variables.get(..2)?) as usize)?;
+        if entry.get(2..4)? == code {
+            let text = entry[4..].split(|&byte| byte == 0).next()?;
+            return (!text.is_empty()).then(|| String::from_utf8_lossy(text).into_owned());
+        }
+        variables = rest;
     }
 }
 

@@ -17,6 +17,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use block::BlockReader;
+pub use header::Description;
 use header::{Header, Storage};
 
 /// Frames pass through a buffer of this size, however many channels they have.
@@ -64,18 +65,22 @@ impl Sequence {
         read_header(path).map(drop)
     }
 
+    pub fn description(&self) -> &Description {
+        &self.header.description
+    }
+
     pub fn frames(&self) -> u32 {
-        self.header.frames
+        self.header.description.frames
     }
 
     /// How long each frame shows.
     pub fn step(&self) -> Duration {
-        self.header.step
+        self.header.description.step
     }
 
     /// The channels that the file holds, counted from 0.
     pub fn channels(&self) -> &[Range<u64>] {
-        &self.header.ranges
+        &self.header.description.channels
     }
 
     /// Hands `sink` the part of a frame within `wanted`, in pieces, each with its first channel
@@ -87,8 +92,8 @@ impl Sequence {
         mut sink: impl FnMut(u64, &[u8]),
     ) -> Result<(), Error> {
         let mut range_offset = 0;
-        for index in 0..self.header.ranges.len() {
-            let range = self.header.ranges[index].clone();
+        for index in 0..self.header.description.channels.len() {
+            let range = self.header.description.channels[index].clone();
             let end = range.end.min(wanted.end);
             for channel in (range.start.max(wanted.start)..end).step_by(CHUNK_BYTES) {
                 let length = (end - channel).min(CHUNK_BYTES as u64) as usize;
@@ -104,13 +109,15 @@ impl Sequence {
         let chunk = &mut self.chunk[..length];
         let result = match &self.header.storage {
             Storage::Plain { start } => {
-                let position = start + u64::from(frame) * self.header.frame_bytes + offset;
+                let position =
+                    start + u64::from(frame) * self.header.description.frame_bytes + offset;
                 self.file.read_exact_at(chunk, position)
             }
             Storage::Packed { codec, blocks } => {
                 let block = &blocks[blocks.partition_point(|b| b.frames.start <= frame) - 1];
-                let position =
-                    u64::from(frame - block.frames.start) * self.header.frame_bytes + offset;
+                let position = u64::from(frame - block.frames.start)
+                    * self.header.description.frame_bytes
+                    + offset;
                 let reader = match self.block.take().filter(|open| open.reaches(block, position)) {
                     Some(open) => open,
                     None => BlockReader::open(&self.file, *codec, block)?,
@@ -123,7 +130,7 @@ impl Sequence {
             Error::Damaged(match error.kind() {
                 io::ErrorKind::UnexpectedEof => format!(
                     "its header claims {} frames of {} channels, but the data ends early",
-                    self.header.frames, self.header.frame_bytes
+                    self.header.description.frames, self.header.description.frame_bytes
                 ),
                 _ => format!("frame {frame} cannot be read ({error})"),
             })
@@ -136,8 +143,15 @@ impl Sequence {
     fn probe_last_block(&mut self) -> Result<(), Error> {
         let Storage::Packed { blocks, .. } = &self.header.storage else { return Ok(()) };
         let Some(frames) = blocks.last().map(|block| block.frames.clone()) else { return Ok(()) };
-        let claimed = u64::from(frames.end - frames.start) * self.header.frame_bytes;
+        let claimed = u64::from(frames.end - frames.start) * self.header.description.frame_bytes;
         self.read(frames.start, claimed.min(PROBE_BYTES) - 1, 1).map(drop)
+    }
+}
+
+impl Description {
+    /// Makes the checks of `Sequence::open` that unpack nothing.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        read_header(path).map(|(_, header)| header.description)
     }
 }
 

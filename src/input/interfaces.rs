@@ -11,7 +11,7 @@ use nix::sys::socket::{
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Interface {
+pub struct Interface {
     pub name: String,
     /// A new one each time that an interface is made.
     pub index: u32,
@@ -28,7 +28,7 @@ impl Interface {
 }
 
 /// Those that are up, with or without an address or a cable.
-pub(super) fn list() -> nix::Result<Vec<Interface>> {
+pub fn list() -> nix::Result<Vec<Interface>> {
     let mut interfaces: BTreeMap<String, Interface> = BTreeMap::new();
     for entry in getifaddrs()?.filter(|entry| entry.flags.contains(InterfaceFlags::IFF_UP)) {
         // A second address may be listed as "eth0:1".
@@ -53,7 +53,7 @@ pub(super) fn list() -> nix::Result<Vec<Interface>> {
 }
 
 /// The kernel's news of interfaces and addresses that come and go.
-pub(super) struct Changes(OwnedFd);
+pub struct Changes(OwnedFd);
 
 impl Changes {
     pub fn subscribe() -> nix::Result<Self> {

@@ -13,7 +13,7 @@ use tokio::io::Interest;
 use super::ReceiveBuffer;
 use super::batch::{Batch, Datagram};
 use crate::config::Input;
-use crate::engine::Finding;
+use crate::finding::Finding;
 use crate::protocol::Protocol;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

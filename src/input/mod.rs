@@ -5,7 +5,7 @@ mod buffer;
 mod burst;
 mod discovery;
 mod groups;
-mod interfaces;
+pub mod interfaces;
 mod listener;
 mod network;
 
@@ -21,7 +21,8 @@ use network::{Network, Plan};
 
 use crate::address::Universe;
 use crate::config::Config;
-use crate::engine::{Engine, Finding, Sink};
+use crate::engine::{Engine, Sink};
+use crate::finding::Finding;
 use crate::merge::Trouble;
 
 /// How many batches one socket may have before the others, and the timers, get their turn.

@@ -15,7 +15,7 @@ use super::groups::Groups;
 use super::interfaces::{self, Changes, Interface};
 use crate::address::Universe;
 use crate::config::Config;
-use crate::engine::Finding;
+use crate::finding::Finding;
 use crate::protocol::Protocol;
 
 /// The kernel says when the interfaces change. Looking now and then as well retries what has failed.

@@ -15,7 +15,8 @@ use super::handle::{Command, Shared};
 use super::reporter::Reporter;
 use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
-use crate::engine::{Engine, Finding};
+use crate::engine::Engine;
+use crate::finding::Finding;
 use crate::input::{Inputs, NextRead};
 use crate::output::{OutputState, Outputs};
 use crate::pi::Pi;
@@ -36,6 +37,8 @@ pub(super) struct FrameLoop {
     advice: Vec<Finding>,
     refusal: Option<Finding>,
     reporter: Reporter,
+    /// The master level that the writers have been given.
+    level: Option<f64>,
     started: Instant,
     has_watchdog: bool,
 }
@@ -60,6 +63,7 @@ impl FrameLoop {
             advice: Vec::new(),
             refusal: None,
             reporter: Reporter::default(),
+            level: None,
             started: now,
             has_watchdog: sd_notify::watchdog_enabled().is_some(),
         };
@@ -100,6 +104,10 @@ impl FrameLoop {
                 Some(command) => self.obey(command, now)?,
                 None => {}
             }
+            let level = self.shared.master.level();
+            if self.level.replace(level) != Some(level) {
+                self.outputs.dim(level);
+            }
             self.engine.poll(now, &mut self.outputs);
             self.shared.console_is_live.store(self.engine.console_is_live(), Relaxed);
             self.reporter.log_events(self.engine.take_events(), now);
@@ -126,8 +134,8 @@ impl FrameLoop {
         // A reply fails only if the asker has gone.
         match command {
             Command::Status(reply) => drop(reply.send(self.status(now))),
-            Command::Test { strand, pattern, found } => {
-                found.send(self.engine.test(strand.as_deref(), pattern, now)).ok();
+            Command::Test { target, pattern, found } => {
+                found.send(self.engine.test(&target, pattern, now)).ok();
             }
             Command::Apply(file, done) => {
                 self.apply(file, now)?;
@@ -136,7 +144,7 @@ impl FrameLoop {
             Command::Refused(finding) => self.refusal = Some(finding),
             Command::Play => self.engine.play(&self.shared.sequence.lock(), now, &mut self.outputs),
             Command::StopPlaying => self.engine.stop_playing(now),
-            Command::Stop => {}
+            Command::Dim | Command::Stop => {}
         }
         Ok(())
     }
@@ -148,6 +156,7 @@ impl FrameLoop {
             inputs.configure(&file.config);
         }
         self.refusal = None;
+        self.level = None;
         self.running.send_replace(Arc::new(Running {
             file: file.clone(),
             monitors: self.outputs.monitors(),
@@ -202,8 +211,17 @@ impl FrameLoop {
         let standing = self.refusal.iter().chain(&self.advice).cloned();
         let mut findings: Vec<Finding> =
             faults.chain(self.input_findings(now)).chain(standing).collect();
+        findings.extend(self.shared.reports.lock().findings());
+        findings.extend(self.shared.master.finding());
         findings.sort_by_key(|finding| finding.severity);
-        Status { summary: self.engine.summary(now), findings, uptime: now - self.started, running }
+        Status {
+            summary: self.engine.summary(now),
+            findings,
+            uptime: now - self.started,
+            running,
+            brightness: self.shared.master.brightness(),
+            lights_on: self.shared.master.is_on(),
+        }
     }
 }
 

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tokio::sync::{mpsc, oneshot, watch};
 
+use super::master::Master;
+use super::reporter::Reports;
 use crate::config::ConfigFile;
-use crate::engine::{Finding, Summary};
+use crate::engine::{Summary, TestTarget};
+use crate::finding::Finding;
 use crate::merge::ChannelWindows;
 use crate::output::Monitor;
 use crate::pattern::Pattern;
@@ -28,12 +31,15 @@ pub struct Status {
     /// Warnings first.
     pub findings: Vec<Finding>,
     pub uptime: Duration,
+    /// The master brightness, in percent.
+    pub brightness: f64,
+    pub lights_on: bool,
 }
 
 pub(super) enum Command {
     Status(oneshot::Sender<Status>),
     Test {
-        strand: Option<String>,
+        target: TestTarget,
         pattern: Option<(Pattern, Duration)>,
         found: oneshot::Sender<bool>,
     },
@@ -43,6 +49,8 @@ pub(super) enum Command {
     /// The frame is in `Shared::sequence`.
     Play,
     StopPlaying,
+    /// Only wakes the loop, which looks at `Shared::master` in every turn.
+    Dim,
     Stop,
 }
 
@@ -50,9 +58,12 @@ pub(super) enum Command {
 pub(super) struct Shared {
     pub console_is_live: AtomicBool,
     pub sequence: Mutex<ChannelWindows>,
+    pub master: Master,
+    pub reports: Mutex<Reports>,
 }
 
-/// The methods that are not `async` may wait, so call those from a thread of your own.
+/// Unless they say otherwise, the methods that are not `async` may wait, so call those from a
+/// thread of your own.
 /// Those that return an `Option` give `None` once the node has stopped.
 #[derive(Clone)]
 pub struct Handle {
@@ -107,12 +118,48 @@ impl Handle {
         strand: Option<String>,
         pattern: Option<(Pattern, Duration)>,
     ) -> Option<bool> {
-        self.ask(|found| Command::Test { strand, pattern, found }).await
+        self.show_test(strand.map_or(TestTarget::Everything, TestTarget::Strand), pattern).await
+    }
+
+    /// Shows a pattern for a while, even through a reload; `None` ends the test.
+    /// Returns whether the target has any strand.
+    pub async fn show_test(
+        &self,
+        target: TestTarget,
+        pattern: Option<(Pattern, Duration)>,
+    ) -> Option<bool> {
+        self.ask(|found| Command::Test { target, pattern, found }).await
+    }
+
+    /// Replaces the standing findings of one part of the node, and logs the new ones. Never waits.
+    pub fn report(&self, part: &'static str, findings: Vec<Finding>) {
+        self.shared.reports.lock().replace(part, findings, Instant::now());
+    }
+
+    /// Sets the master brightness until the next configuration is applied. Never waits.
+    pub fn set_brightness(&self, percent: f64) {
+        self.shared.master.set_brightness(percent);
+        // If the queue is full, the loop has a turn coming anyway.
+        self.commands.try_send(Command::Dim).ok();
+    }
+
+    pub fn brightness(&self) -> f64 {
+        self.shared.master.brightness()
+    }
+
+    pub fn lights_on(&self) -> bool {
+        self.shared.master.is_on()
+    }
+
+    /// Darkens every strand, or lights them again. Never waits.
+    pub fn set_lights(&self, on: bool) {
+        self.shared.master.switch(on);
+        self.commands.try_send(Command::Dim).ok();
     }
 
     /// Changes to a new configuration while the show goes on.
-    pub async fn apply(&self, file: ConfigFile) -> Option<()> {
-        self.ask(|done| Command::Apply(Arc::new(file), done)).await
+    pub async fn apply(&self, file: impl Into<Arc<ConfigFile>>) -> Option<()> {
+        self.ask(|done| Command::Apply(file.into(), done)).await
     }
 
     /// Shows one frame of a sequence, unless a console is sending. It stays until the next.
@@ -134,6 +181,11 @@ impl Handle {
     /// Darkens the strands and ends `node::run`.
     pub fn stop(&self) {
         self.tell(Command::Stop);
+    }
+
+    /// As `stop`, for a task.
+    pub async fn stop_soon(&self) {
+        self.commands.send(Command::Stop).await.ok();
     }
 
     fn tell(&self, command: Command) {

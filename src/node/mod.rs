@@ -3,6 +3,7 @@
 
 mod frame_loop;
 mod handle;
+mod master;
 mod reporter;
 mod screen;
 mod signals;
@@ -30,6 +31,7 @@ pub fn run(
     listen: Listen,
     started: impl FnOnce(&Handle) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
+    let _log = crate::log::detach()?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = runtime.block_on(async {
         // First of all, so that a signal during a long start-up still darkens the strands.

@@ -1,10 +1,11 @@
 //! Logs sources and findings, each once.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use tracing::{info, warn};
 
-use crate::engine::{Finding, Severity};
+use crate::finding::{Finding, Severity};
 use crate::log::Throttle;
 use crate::merge::SourceEvent;
 
@@ -49,5 +50,25 @@ impl Reporter {
                 self.logged.push((finding, now));
             }
         }
+    }
+}
+
+/// The standing findings of the parts outside the frame loop.
+#[derive(Default)]
+pub(super) struct Reports {
+    by_part: BTreeMap<&'static str, Vec<Finding>>,
+    reporter: Reporter,
+}
+
+impl Reports {
+    pub fn replace(&mut self, part: &'static str, findings: Vec<Finding>, now: Instant) {
+        let standing = self.by_part.entry(part).or_default();
+        let new = findings.iter().filter(|finding| !standing.contains(finding));
+        self.reporter.log_new(new.cloned().collect(), now);
+        *standing = findings;
+    }
+
+    pub fn findings(&self) -> impl Iterator<Item = Finding> {
+        self.by_part.values().flatten().cloned()
     }
 }

@@ -1,10 +1,7 @@
 //! What a writer needs of a device.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Monitor, board, dmx, spi};
-use crate::config::{Output, OutputKind};
 use crate::engine::Cue;
 
 /// A strand that lost power recovers this soon, and Walgreens bulbs never start their own show.
@@ -42,36 +39,4 @@ pub trait Device: Send {
 
     /// Waits until the last frame has reached the lights, before the device is closed.
     fn finish(&mut self) {}
-}
-
-/// Touches no hardware.
-pub(super) fn new(
-    output: &Output,
-    monitor: &Arc<Monitor>,
-    boards: &board::Shared,
-) -> Box<dyn Device> {
-    match &output.kind {
-        _ if output.levels_len() == 0 => Box::new(Virtual),
-        OutputKind::Spi(settings) => Box::new(spi::Bus::new(settings, &output.wires[0])),
-        OutputKind::Board(settings) => board::new(settings, &output.wires, monitor, boards),
-        OutputKind::Dmx(settings) => dmx::new(settings),
-        OutputKind::Virtual => Box::new(Virtual),
-    }
-}
-
-/// Its frames go no further than its monitor, from which the terminal and the page draw them.
-struct Virtual;
-
-impl Device for Virtual {
-    fn open(&mut self) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    fn show(&mut self, _levels: &[u8], _cue: Option<Cue>) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    fn shortest_refresh(&self) -> Duration {
-        Duration::from_millis(25)
-    }
 }

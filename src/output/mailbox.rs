@@ -17,6 +17,8 @@ pub(super) struct Assignment {
 pub(super) enum Mail {
     /// With the core that it was posted from.
     Frame { cue: Option<Cue>, assignment: Option<Assignment>, core: Option<usize> },
+    /// The master brightness has changed, and there is no new frame.
+    Dimmed,
     /// With the wires that the device's next writer will drive.
     Stop(Vec<Wire>),
 }
@@ -30,6 +32,9 @@ struct Slot {
     /// Goes out with the first frame that was made for it.
     assignment: Option<Assignment>,
     stop: Option<Vec<Wire>>,
+    /// Percent.
+    brightness: Option<f64>,
+    is_dimmed: bool,
 }
 
 /// Whoever leaves mail then unparks the writer's thread, which is the cheapest way to wake it.
@@ -51,6 +56,14 @@ impl Mailbox {
         (slot.has_frame, slot.assignment) = (false, Some(assignment));
     }
 
+    /// Returns whether that is news.
+    pub fn dim(&self, percent: f64) -> bool {
+        let mut slot = self.slot.lock();
+        let is_news = slot.brightness.replace(percent) != Some(percent);
+        slot.is_dimmed |= is_news;
+        is_news
+    }
+
     pub fn stop(&self, next_wires: &[Wire]) {
         self.slot.lock().stop = Some(next_wires.to_vec());
     }
@@ -70,9 +83,11 @@ impl Mailbox {
         if let Some(next_wires) = slot.stop.take() {
             return Some(Mail::Stop(next_wires));
         }
-        std::mem::take(&mut slot.has_frame).then(|| {
-            std::mem::swap(&mut slot.channels, channels);
-            Mail::Frame { cue: slot.cue, assignment: slot.assignment.take(), core: slot.core }
-        })
+        let is_dimmed = std::mem::take(&mut slot.is_dimmed);
+        if !std::mem::take(&mut slot.has_frame) {
+            return is_dimmed.then_some(Mail::Dimmed);
+        }
+        std::mem::swap(&mut slot.channels, channels);
+        Some(Mail::Frame { cue: slot.cue, assignment: slot.assignment.take(), core: slot.core })
     }
 }

@@ -5,6 +5,7 @@ pub mod board;
 mod device;
 mod dmx;
 mod follower;
+mod kinds;
 mod mailbox;
 mod monitor;
 mod serial;
@@ -14,35 +15,16 @@ mod writer;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use device::{Fault, Speed};
+pub use device::Fault;
+pub use kinds::{pin_name, speed};
 pub use monitor::{Monitor, OutputState};
 use writer::Writer;
 
-use crate::config::{Output, OutputKind};
+use crate::config::Output;
 use crate::engine::{Cue, Sink};
 
 /// A board that is waiting out its reset needs this long to notice that it is to stop.
 const LONGEST_WAIT_TO_STOP: Duration = Duration::from_secs(4);
-
-/// How fast an output can go. `None` if nothing limits it, or it has nothing to drive.
-pub fn speed(output: &Output) -> Option<Speed> {
-    match &output.kind {
-        _ if output.levels_len() == 0 => None,
-        OutputKind::Spi(settings) => Some(spi::speed(settings, &output.wires[0])),
-        OutputKind::Board(settings) => board::speed(settings, &output.wires),
-        OutputKind::Dmx(settings) => Some(dmx::speed(settings)),
-        OutputKind::Virtual => None,
-    }
-}
-
-/// What a port is called on the hardware.
-pub fn pin_name(output: &Output, port: u16) -> Option<String> {
-    match &output.kind {
-        OutputKind::Spi(settings) => spi::pin_name(settings),
-        OutputKind::Board(settings) => board::pin_name(settings, port),
-        OutputKind::Dmx(_) | OutputKind::Virtual => None,
-    }
-}
 
 /// All of the node's writers, by output.
 #[derive(Default)]
@@ -82,6 +64,11 @@ impl Outputs {
             });
         }
         Ok(())
+    }
+
+    /// Sets the master brightness. Each writer renders its standing frame again.
+    pub fn dim(&self, percent: f64) {
+        self.writers.iter().for_each(|writer| writer.dim(percent));
     }
 
     pub fn monitors(&self) -> Vec<Arc<Monitor>> {

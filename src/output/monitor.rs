@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::Fault;
+use super::device::Fault;
 use crate::chip::Signal;
 use crate::config::Strand;
 use crate::mapping::Draw;

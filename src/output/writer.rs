@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use tracing::{error, info};
 
-use super::device::{self, Device};
+use super::device::{Device, Fault};
 use super::follower::Follower;
 use super::mailbox::{Assignment, Mail, Mailbox};
-use super::{Fault, Monitor, OutputState, board};
+use super::monitor::{Monitor, OutputState};
+use super::{board, kinds};
 use crate::config::{Output, OutputKind, Wire};
 use crate::engine::Cue;
 use crate::log::Throttle;
@@ -43,7 +44,7 @@ impl Writer {
         let (mailbox, monitor) = (Arc::<Mailbox>::default(), Arc::new(Monitor::new(now)));
         let assignment = assignment(output);
         let mut worker = Worker {
-            device: device::new(output, &monitor, boards),
+            device: kinds::new(output, &monitor, boards),
             is_open: false,
             retry_at: now,
             levels: assignment.renderer.dark().to_vec(),
@@ -97,6 +98,12 @@ impl Writer {
         self.thread.thread().unpark();
     }
 
+    pub fn dim(&self, percent: f64) {
+        if self.mailbox.dim(percent) {
+            self.thread.thread().unpark();
+        }
+    }
+
     /// The writer darkens every pixel that `next_wires` will not go on driving.
     pub fn stop(&self, next_wires: &[Wire]) {
         self.mailbox.stop(next_wires);
@@ -143,6 +150,7 @@ impl Worker {
                     }
                     (true, cue, core)
                 }
+                Some(Mail::Dimmed) => (!channels.is_empty(), None, None),
                 None => (false, None, None),
             };
             let started = Instant::now();

@@ -1,5 +1,5 @@
 use super::*;
-use crate::engine::StrandState;
+use crate::engine::{StrandState, TestTarget};
 use crate::merge::ChannelWindows;
 use crate::pattern::Pattern;
 
@@ -42,8 +42,8 @@ fn the_idle_pattern_moves_until_the_first_data() {
 fn a_test_covers_the_console_and_gives_way_by_itself() {
     let mut rig = Rig::with("", &[BOTH, BOTH]);
     let test = Some((Pattern::Solid([77; 4]), Duration::from_secs(1)));
-    assert!(!rig.engine.test(Some("nothing"), test, rig.now));
-    assert!(rig.engine.test(Some("s1"), test, rig.now));
+    assert!(!rig.engine.test(&TestTarget::Strand("nothing".into()), test, rig.now));
+    assert!(rig.engine.test(&TestTarget::Strand("s1".into()), test, rig.now));
     rig.sacn(&desk(1, 100), 1, &[5]);
     assert_eq!([rig.shown_on(0), rig.shown_on(1)], [[5], [77]]);
     rig.wait(1000);
