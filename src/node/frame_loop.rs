@@ -167,6 +167,7 @@ impl FrameLoop {
 
     fn announce(&mut self, file: &ConfigFile, verb: &str) {
         let config = &file.config;
+        self.shared.master.set_brightness(config.brightness);
         let listening =
             self.inputs.as_ref().map(|inputs| format!("; listening for {}", inputs.describe()));
         info!(
