@@ -10,6 +10,7 @@ mod cli;
 mod config;
 mod engine;
 mod fpp;
+mod finding;
 mod fseq;
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -157,7 +157,7 @@ pub struct Current {
 
 impl Status {
     fn new(report: &node::Status, config_revision: String) -> Self {
-        let node::Status { running, summary, findings, uptime } = report;
+        let node::Status { running, summary, findings, uptime, .. } = report;
         let config = &running.file.config;
         let (mut outputs, mut strands) = (Vec::new(), Vec::new());
         for ((output, monitor), states) in
