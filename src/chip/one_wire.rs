@@ -2,6 +2,7 @@
 //! A long low shows the frame.
 
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 /// Long enough for every chip here; the newest need 280 µs.
 pub const RESET_NS: u32 = 300_000;
@@ -13,6 +14,14 @@ pub struct Timing {
     pub one_high: RangeInclusive<u32>,
     pub zero_low_min: u32,
     pub one_low_min: u32,
+    /// What a board aims for, for a 0 and a 1. Chips that agree on these can go out together.
+    pub usual_highs: [u32; 2],
+    /// The line rests high and pulses low, so every high and low here is the other way up.
+    pub inverted: bool,
+    /// What every frame has before its first pixel.
+    pub preamble: &'static [u8],
+    /// For a chip that starts a show of its own when frames stop coming.
+    pub longest_silence: Option<Duration>,
     pub spi: SpiCode,
 }
 
@@ -35,7 +44,21 @@ pub const WS2811: Timing = Timing {
     one_high: 580..=1600,
     zero_low_min: 580,
     one_low_min: 220,
+    usual_highs: [312, 687],
+    inverted: false,
+    preamble: &[],
+    longest_silence: None,
     spi: FOUR_BITS,
+};
+
+pub const WS2811_400KHZ: Timing = Timing {
+    zero_high: 350..=650,
+    one_high: 1050..=1350,
+    zero_low_min: 1850,
+    one_low_min: 1150,
+    usual_highs: [500, 1187],
+    spi: SpiCode { hz: 1_600_000, ..FOUR_BITS },
+    ..WS2811
 };
 
 pub const WS2812B: Timing = Timing {
@@ -43,7 +66,7 @@ pub const WS2812B: Timing = Timing {
     one_high: 650..=950,
     zero_low_min: 700,
     one_low_min: 300,
-    spi: FOUR_BITS,
+    ..WS2811
 };
 
 pub const WS2812B_V5: Timing = Timing {
@@ -52,6 +75,7 @@ pub const WS2812B_V5: Timing = Timing {
     zero_low_min: 580,
     one_low_min: 580,
     spi: SpiCode { hz: 6_250_000, width: 8, zero: 0x60, one: 0x78 },
+    ..WS2811
 };
 
 /// Where the early and the later WS2813 overlap, since a strip does not say which it has.
@@ -60,15 +84,48 @@ pub const WS2813: Timing = Timing {
     one_high: 750..=1000,
     zero_low_min: 580,
     one_low_min: 300,
+    usual_highs: [312, 812],
     spi: SpiCode { hz: 6_250_000, width: 8, zero: 0x60, one: 0x7C },
+    ..WS2811
 };
+
+pub const WS2814: Timing = Timing { spi: FOUR_BITS, ..WS2812B_V5 };
 
 pub const SK6812: Timing = Timing {
     zero_high: 150..=450,
     one_high: 450..=750,
     zero_low_min: 750,
     one_low_min: 450,
-    spi: FOUR_BITS,
+    ..WS2811
+};
+
+/// 22.5 mA, counted in steps of 0.5 mA from 6.5 mA.
+const TM1814_CURRENT: u8 = 32;
+
+/// A frame opens with the current for each of the four colours, and then those bytes complemented.
+/// After 450 ms with no frame, the chip runs a demonstration.
+pub const TM1814: Timing = Timing {
+    zero_high: 310..=410,
+    one_high: 720..=960,
+    zero_low_min: 890,
+    one_low_min: 340,
+    usual_highs: [375, 750],
+    inverted: true,
+    preamble: [[TM1814_CURRENT; 4], [!TM1814_CURRENT; 4]].as_flattened(),
+    longest_silence: Some(Duration::from_millis(250)),
+    spi: SpiCode { hz: 2_750_000, ..FOUR_BITS },
+};
+
+/// Also UCS8904. The maker gives only highs of 400 and 800 to 850 ns, so these limits are the
+/// range that working libraries send.
+pub const UCS8903: Timing = Timing {
+    zero_high: 310..=470,
+    one_high: 720..=1000,
+    zero_low_min: 850,
+    one_low_min: 450,
+    usual_highs: [375, 812],
+    spi: SpiCode { hz: 2_500_000, ..FOUR_BITS },
+    ..WS2811
 };
 
 impl SpiCode {
@@ -81,14 +138,21 @@ impl SpiCode {
         };
         (0..=u8::MAX).map(row).collect()
     }
+}
 
+impl Timing {
+    /// Appends a frame's SPI bytes, with a reset at each end. They rest low for every chip.
     pub(super) fn encode(&self, table: &[[u8; 8]], levels: &[u8], out: &mut Vec<u8>) {
-        let reset = (u64::from(RESET_NS) * u64::from(self.hz)).div_ceil(8_000_000_000) as usize;
-        let start = out.len() + reset;
-        out.resize(start + levels.len() * self.width + reset, 0);
-        match self.width {
-            4 => look_up::<4>(table, levels, &mut out[start..]),
-            _ => look_up::<8>(table, levels, &mut out[start..]),
+        let SpiCode { hz, width, .. } = self.spi;
+        let reset = (u64::from(RESET_NS) * u64::from(hz)).div_ceil(8_000_000_000) as usize;
+        let mut at = out.len() + reset;
+        out.resize(at + (self.preamble.len() + levels.len()) * width + reset, 0);
+        for bytes in [self.preamble, levels] {
+            match width {
+                4 => look_up::<4>(table, bytes, &mut out[at..]),
+                _ => look_up::<8>(table, bytes, &mut out[at..]),
+            }
+            at += bytes.len() * width;
         }
     }
 }

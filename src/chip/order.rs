@@ -15,6 +15,8 @@ impl Order {
     pub const GRB: Self = Self { channels: [1, 0, 2, 0], len: 3 };
     pub const BGR: Self = Self { channels: [2, 1, 0, 0], len: 3 };
     pub const GRBW: Self = Self { channels: [1, 0, 2, 3], len: 4 };
+    pub const RGBW: Self = Self { channels: [0, 1, 2, 3], len: 4 };
+    pub const WRGB: Self = Self { channels: [3, 0, 1, 2], len: 4 };
     pub const SINGLE: Self = Self { channels: [0; 4], len: 1 };
 
     /// `None` unless `letters` names each of the first `len` of R, G, B, W once.

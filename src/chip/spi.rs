@@ -16,7 +16,8 @@ pub struct StartUp {
     pub then_rest: Duration,
 }
 
-/// Turns the levels of one chain of pixels into one transfer.
+/// Turns the levels of one chain of pixels into one transfer. Its bytes rest low, even for a chip
+/// that is inverted: whether they are turned over depends on the level shifter too.
 pub struct Encoder {
     chip: &'static Chip,
     pixels: usize,
@@ -43,7 +44,7 @@ impl Encoder {
         let out = &mut self.transfer;
         out.clear();
         match &self.chip.signal {
-            Signal::OneWire(timing) => timing.spi.encode(&self.table, levels, out),
+            Signal::OneWire(timing) => timing.encode(&self.table, levels, out),
             Signal::Clocked { framing, .. } => framing.encode(levels, out),
             Signal::Ge => ge::encode(levels, out),
             Signal::Walgreens => walgreens::encode(levels, out),

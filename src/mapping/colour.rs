@@ -1,15 +1,54 @@
 //! Gamma, brightness, white balance and colour order, rounded once to what the chip can show.
 
+use super::computed::Computed;
+use super::tone::{self, Tone};
 use crate::chip::Signal;
 use crate::config::{Dimming, Strand};
 
 /// For each place in a pixel on the wire, a value for each input level.
 type Tables<T> = Vec<[T; 256]>;
 
-/// 65,536 over the golden ratio. Stepping by it keeps any run of neighbours evenly out of phase.
-const PHASE_STEP: u16 = 40_503;
-
 pub(super) struct Painter {
+    tone: Tone,
+    way: Way,
+}
+
+enum Way {
+    LookedUp(LookedUp),
+    Computed(Box<Computed>),
+}
+
+impl Painter {
+    pub fn new(strand: &Strand) -> Self {
+        let way = match Computed::is_needed(strand) {
+            true => Way::Computed(Box::new(Computed::new(strand))),
+            false => Way::LookedUp(LookedUp::new(strand)),
+        };
+        let mut painter = Self { tone: Tone::new(strand), way };
+        painter.dim_to(1.0);
+        painter
+    }
+
+    /// Goes on at this much of the strand's own brightness. Dithering keeps its phase.
+    pub fn dim_to(&mut self, master: f64) {
+        self.tone.master = master;
+        match &mut self.way {
+            Way::LookedUp(way) => way.set_tone(&self.tone),
+            Way::Computed(way) => way.set_tone(&self.tone),
+        }
+    }
+
+    /// Returns whether any level lies between two of the chip's steps and is being dithered.
+    pub fn paint(&mut self, channels: &[u8], sources: Option<&[u32]>, levels: &mut [u8]) -> bool {
+        match &mut self.way {
+            Way::LookedUp(way) => way.paint(channels, sources, levels),
+            Way::Computed(way) => way.paint(channels, sources, levels),
+        }
+    }
+}
+
+/// The usual way: each level is one entry of a table.
+struct LookedUp {
     /// For each place in a pixel on the wire, the input channel that goes there.
     order: Vec<usize>,
     /// A GE bulb's brightness byte at its top.
@@ -30,35 +69,39 @@ enum Method {
     Smooth(Tables<f32>),
 }
 
-impl Painter {
-    pub fn new(strand: &Strand) -> Self {
+impl LookedUp {
+    /// It needs `set_tone` before it paints.
+    fn new(strand: &Strand) -> Self {
         let order: Vec<usize> =
             strand.order.channels().iter().map(|&channel| channel.into()).collect();
-        let top = f64::from(strand.chip.top_level());
         let method = if strand.dimming == Dimming::Smooth {
-            Method::Smooth(tables(strand, |light| light as f32))
+            Method::Smooth(Tables::new())
         } else if strand.dither {
-            let phase = |index: usize| PHASE_STEP.wrapping_mul((index / order.len()) as u16);
-            Method::Dither {
-                tables: tables(strand, |light| (light * top * 65_536.0).round() as u32),
-                errors: (0..strand.pixels * order.len()).map(phase).collect(),
-            }
+            Method::Dither { tables: Tables::new(), errors: tone::first_errors(strand) }
         } else {
-            // The nudge keeps an exact half, such as 255 at 50%, from falling either way by chance.
-            let rounded = tables(strand, |light| (light * top + 1e-9).round() as u8);
-            let changes_nothing = |table: &[u8; 256]| table.iter().copied().eq(0..=u8::MAX);
-            if order.is_sorted() && rounded.iter().all(changes_nothing) {
-                Method::Copy
-            } else {
-                Method::Round(rounded)
-            }
+            Method::Copy
         };
         let ge_brightness = (strand.chip.signal == Signal::Ge).then_some(strand.brightness_cap);
         Self { order, ge_brightness, method }
     }
 
-    /// Returns whether any level lies between two of the chip's steps and is being dithered.
-    pub fn paint(&mut self, channels: &[u8], sources: Option<&[u32]>, levels: &mut [u8]) -> bool {
+    fn set_tone(&mut self, tone: &Tone) {
+        let top = tone.top;
+        match &mut self.method {
+            Method::Smooth(lights) => *lights = tables(tone, |light| light as f32),
+            Method::Dither { tables: levels, .. } => {
+                *levels = tables(tone, |light| tone::with_fraction(light * top));
+            }
+            Method::Copy | Method::Round(_) => {
+                let rounded = tables(tone, |light| tone::rounded(light * top) as u8);
+                let changes_nothing = |table: &[u8; 256]| table.iter().copied().eq(0..=u8::MAX);
+                let is_copy = self.order.is_sorted() && rounded.iter().all(changes_nothing);
+                self.method = if is_copy { Method::Copy } else { Method::Round(rounded) };
+            }
+        }
+    }
+
+    fn paint(&mut self, channels: &[u8], sources: Option<&[u32]>, levels: &mut [u8]) -> bool {
         if let (Method::Copy, None) = (&self.method, sources) {
             levels.copy_from_slice(channels);
             return false;
@@ -111,9 +154,7 @@ impl Painter {
                     let exact = look_up(tables, order, input);
                     let colours = std::array::from_fn(|at| {
                         fractions |= exact[at] as u16;
-                        let owed = exact[at] + u32::from(errors[at]);
-                        errors[at] = owed as u16;
-                        (owed >> 16) as u8
+                        tone::dithered(exact[at], &mut errors[at]) as u8
                     });
                     store(output, cap, colours);
                 }
@@ -127,13 +168,9 @@ impl Painter {
     }
 }
 
-fn tables<T>(strand: &Strand, convert: impl Fn(f64) -> T) -> Tables<T> {
-    let curve: [f64; 256] = std::array::from_fn(|input| (input as f64 / 255.0).powf(strand.gamma));
-    let table = |&channel: &u8| {
-        let gain = strand.brightness / 100.0 * strand.white_balance[usize::from(channel)] / 100.0;
-        curve.map(|light| convert(light * gain))
-    };
-    strand.order.channels().iter().map(table).collect()
+fn tables<T>(tone: &Tone, convert: impl Fn(f64) -> T) -> Tables<T> {
+    let curve = tone.curve();
+    tone.gains().map(|gain| curve.map(|light| convert(light * gain))).collect()
 }
 
 fn look_up<T: Copy, const N: usize>(

@@ -18,6 +18,7 @@ pub(super) struct Load {
 #[derive(Clone, Copy)]
 enum Shape {
     Plain { channels: usize },
+    SixteenBits { channels: usize },
     Ge { dims_by_brightness: bool },
 }
 
@@ -29,6 +30,7 @@ impl Load {
                 Shape::Ge { dims_by_brightness: strand.dimming == Dimming::Smooth },
                 strand.brightness_cap,
             ),
+            _ if strand.chip.channel_bytes() == 2 => (Shape::SixteenBits { channels }, 1),
             _ => (Shape::Plain { channels }, 1),
         };
         let full_white =
@@ -37,14 +39,17 @@ impl Load {
     }
 
     pub fn milliamps(&self, levels: &[u8]) -> f64 {
-        self.to_milliamps(self.units(levels, |level| level))
+        self.to_milliamps(match self.shape {
+            Shape::SixteenBits { .. } => wide_levels(levels).map(u64::from).sum(),
+            _ => self.units(levels, |level| level),
+        })
     }
 
     fn to_milliamps(&self, units: u64) -> f64 {
         units as f64 * self.pixel_ma / self.full_white
     }
 
-    /// The draw if `scale` were applied to the bytes that dim.
+    /// For levels of one byte: the draw if `scale` were applied to the bytes that dim.
     fn units(&self, levels: &[u8], scale: impl Fn(u8) -> u8) -> u64 {
         let Shape::Ge { dims_by_brightness } = self.shape else {
             // 256 levels cannot overflow 16 bits, and narrow sums vectorise best.
@@ -64,10 +69,48 @@ impl Load {
             return;
         }
         let factor = (limit / draw.milliamps).max(0.0);
+        match self.shape {
+            Shape::Plain { channels } => self.scale_bytes(factor, limit, levels, channels, 0),
+            Shape::Ge { .. } => self.scale_bytes(factor, limit, levels, 4, 1),
+            Shape::SixteenBits { channels } => self.scale_wide(factor, limit, levels, channels),
+        }
+        *draw = Draw { milliamps: self.milliamps(levels), limited: true };
+    }
+
+    /// With few levels, rounding every pixel down wastes too much. Neighbours then share a step.
+    fn must_share_steps(&self, floored_units: u64, limit: f64) -> bool {
+        self.to_milliamps(floored_units) < CLOSE_ENOUGH * limit
+    }
+
+    fn scale_wide(&self, factor: f64, limit: f64, levels: &mut [u8], channels: usize) {
+        let floored = wide_levels(levels).map(|level| (f64::from(level) * factor) as u64).sum();
+        let shares_steps = self.must_share_steps(floored, limit);
+        let mut owed = [0.0; 4];
+        for pixel in levels.as_chunks_mut().0.chunks_exact_mut(channels) {
+            for (bytes, owed) in pixel.iter_mut().zip(&mut owed) {
+                let level = u16::from_be_bytes(*bytes);
+                let exact = f64::from(level) * factor + *owed;
+                let scaled = (exact as u16).min(level);
+                *bytes = scaled.to_be_bytes();
+                if shares_steps {
+                    *owed = exact - f64::from(scaled);
+                }
+            }
+        }
+    }
+
+    /// A pixel is `width` bytes, with its colours from `colours_from` on.
+    fn scale_bytes(
+        &self,
+        factor: f64,
+        limit: f64,
+        levels: &mut [u8],
+        width: usize,
+        colours_from: usize,
+    ) {
         let floors: [u8; 256] = std::array::from_fn(|level| (level as f64 * factor) as u8);
-        let floored = self.to_milliamps(self.units(levels, |level| floors[usize::from(level)]));
-        // With few levels, rounding every pixel down wastes too much. Neighbours then share a step.
-        let shares_steps = floored < CLOSE_ENOUGH * limit;
+        let floored = self.units(levels, |level| floors[usize::from(level)]);
+        let shares_steps = self.must_share_steps(floored, limit);
         let scale = |level: &mut u8, weight: u8, owed: &mut f64| {
             if !shares_steps {
                 *level = floors[usize::from(*level)];
@@ -76,10 +119,6 @@ impl Load {
                 *level = (exact as u8).min(*level);
                 *owed = (exact - f64::from(*level)) * f64::from(weight);
             }
-        };
-        let (width, colours_from) = match self.shape {
-            Shape::Plain { channels } => (channels, 0),
-            Shape::Ge { .. } => (4, 1),
         };
         let mut owed = [0.0; 4];
         for pixel in levels.chunks_exact_mut(width) {
@@ -94,6 +133,9 @@ impl Load {
                     .for_each(|(level, owed)| scale(level, 1, owed));
             }
         }
-        *draw = Draw { milliamps: self.milliamps(levels), limited: true };
     }
+}
+
+fn wide_levels(levels: &[u8]) -> impl Iterator<Item = u16> {
+    levels.as_chunks().0.iter().map(|&bytes| u16::from_be_bytes(bytes))
 }

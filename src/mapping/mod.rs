@@ -2,8 +2,10 @@
 //! All of it is compiled to tables when the configuration loads.
 
 mod colour;
+mod computed;
 mod layout;
 mod limit;
+mod tone;
 
 #[cfg(test)]
 mod tests;
@@ -33,6 +35,8 @@ pub struct Renderer {
     /// Black, which for a GE bulb is not all zeros.
     dark: Vec<u8>,
     draws: Vec<Draw>,
+    /// Percent.
+    master_brightness: f64,
 }
 
 struct StrandRenderer {
@@ -67,7 +71,21 @@ impl Renderer {
             }
         }
         let draws = vec![Draw::default(); strands.len()];
-        Self { strands, max_current_ma: output.max_current_ma, dark, draws }
+        Self {
+            strands,
+            max_current_ma: output.max_current_ma,
+            dark,
+            draws,
+            master_brightness: 100.0,
+        }
+    }
+
+    /// Dims every strand, over its own `brightness`, from the next frame that is rendered.
+    pub fn set_master_brightness(&mut self, percent: f64) {
+        let percent = percent.clamp(0.0, 100.0);
+        if std::mem::replace(&mut self.master_brightness, percent) != percent {
+            self.strands.iter_mut().for_each(|strand| strand.painter.dim_to(percent / 100.0));
+        }
     }
 
     /// A frame of levels with every pixel off. Rendering leaves its nulls as they are.

@@ -44,6 +44,9 @@ pub(super) fn pin_name(settings: &Spi) -> Option<String> {
 pub(super) struct Bus {
     settings: Spi,
     mode: Mode,
+    /// For an inverting shifter or an inverted chip, but not both.
+    turns_bits_over: bool,
+    refresh_interval: Duration,
     encoder: Encoder,
     device: Option<spi::Spi>,
     rested_at: Instant,
@@ -55,6 +58,11 @@ impl Bus {
             settings: settings.clone(),
             // An inverting shifter turns the clock over too.
             mode: if settings.invert && wire.chip.is_clocked() { Mode::Mode2 } else { Mode::Mode0 },
+            turns_bits_over: settings.invert != wire.chip.is_inverted(),
+            refresh_interval: match settings.keep_clocking {
+                true => Duration::ZERO,
+                false => wire.chip.longest_silence().unwrap_or(USUAL_REFRESH),
+            },
             encoder: encoder(settings, wire),
             device: None,
             rested_at: Instant::now(),
@@ -67,7 +75,7 @@ impl Bus {
         let mut device = spi::Spi::new(bus, chip_select, self.encoder.hz(), self.mode)?;
         for mut step in self.encoder.start_up() {
             device.set_clock_speed(step.hz)?;
-            transfer(&mut device, &mut step.bytes, self.settings.invert)?;
+            transfer(&mut device, &mut step.bytes, self.turns_bits_over)?;
             std::thread::sleep(step.then_rest);
         }
         device.set_clock_speed(self.encoder.hz())?;
@@ -115,13 +123,13 @@ impl Device for Bus {
         let device = self.device.as_mut().ok_or_else(|| Fault("the bus is not open".into()))?;
         let bytes = self.encoder.encode(levels);
         std::thread::sleep(self.rested_at.saturating_duration_since(Instant::now()));
-        transfer(device, bytes, self.settings.invert).map_err(|error| self.explain(&error))?;
+        transfer(device, bytes, self.turns_bits_over).map_err(|error| self.explain(&error))?;
         self.rested_at = Instant::now() + self.encoder.latch();
         Ok(())
     }
 
     fn refresh_interval(&self) -> Duration {
-        if self.settings.keep_clocking { Duration::ZERO } else { USUAL_REFRESH }
+        self.refresh_interval
     }
 
     fn shortest_refresh(&self) -> Duration {
