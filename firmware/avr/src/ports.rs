@@ -1,4 +1,5 @@
-//! The output pins. Groups take turns and every line idles low, so a write may set a whole bank.
+//! The output pins. Groups take turns, so a write may set a whole bank. The bulbs' drivers take
+//! every line to rest low, which a checked plan promises them.
 
 use pixelbridge_link::{Pin, Plan, Run};
 
@@ -14,14 +15,21 @@ pub fn write(_: &InterruptsOff, levels: &[u8]) {
     PORTS.iter().zip(levels).for_each(|(&port, &level)| Register(port).write(level));
 }
 
-/// Makes the plan's pins outputs, and lets go of the rest.
+/// Makes the plan's pins outputs, each at its level of rest, and lets go of the others.
 pub fn claim(plan: Plan) {
-    let mut outputs = LOW;
-    for lane in plan.groups().flat_map(|group| group.lanes()) {
-        for pin in [lane.pin, lane.clock.unwrap_or(lane.pin)] {
-            outputs[pin.bank()] |= pin.mask();
+    let (mut outputs, mut rest) = (LOW, LOW);
+    for group in plan.groups() {
+        for lane in group.lanes() {
+            for pin in [lane.pin, lane.clock.unwrap_or(lane.pin)] {
+                outputs[pin.bank()] |= pin.mask();
+            }
+            if group.signal.rests_high() {
+                rest[lane.pin.bank()] |= lane.pin.mask();
+            }
         }
     }
+    let off = InterruptsOff::new();
+    write(&off, &rest);
     // Each direction register lies just below its port.
     PORTS.iter().zip(outputs).for_each(|(port, pins)| Register(port - 1).write(pins));
 }

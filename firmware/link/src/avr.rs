@@ -13,12 +13,13 @@ pub const MEGA2560: Description =
 pub const UNO: Description = avr(Model::UNO, [0x3F, 0x3F, 0xFC, 0, 0, 0, 0, 0], 1_400);
 
 const fn avr(model: Model, banks: [u8; MAX_BANKS], capacity: u32) -> Description {
+    let one_wire = Signals::ONE_WIRE.and(Signals::INVERTED_ONE_WIRE);
     Description {
         model,
         banks,
         capacity,
-        packed: Signals::ONE_WIRE.and(Signals::CLOCKED),
-        sliced: Signals::ONE_WIRE.and(Signals::GE).and(Signals::WALGREENS),
+        packed: one_wire.and(Signals::CLOCKED),
+        sliced: one_wire.and(Signals::GE).and(Signals::WALGREENS),
         groups_at_once: 1,
         packed_in_parallel: false,
         native_usb: false,

@@ -1,4 +1,4 @@
-//! The link between a node and a board, for both ends. `docs/link.md` gives the format.
+//! The link between a node and a board, for both ends. `docs/maintainers/link.md` gives the format.
 //!
 //! Nothing here does I/O, reads a clock or allocates.
 //!

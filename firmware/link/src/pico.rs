@@ -10,7 +10,10 @@ pub const PICO: Description = {
         model: Model::PICO,
         banks: [0xFF, 0xFF, 0, 0, 0, 0, 0, 0],
         capacity: 0,
-        packed: Signals::ONE_WIRE.and(Signals::GE).and(Signals::WALGREENS),
+        packed: Signals::ONE_WIRE
+            .and(Signals::INVERTED_ONE_WIRE)
+            .and(Signals::GE)
+            .and(Signals::WALGREENS),
         sliced: Signals::NONE,
         // One on each PIO block.
         groups_at_once: 2,

@@ -113,7 +113,7 @@ impl<'a> Group<'a> {
         }
         let first = self.lanes().next().ok_or(PlanError::Malformed)?;
         let clocked = matches!(self.signal, Signal::Clocked { .. });
-        let one_bank = matches!((self.signal, self.layout), (Signal::OneWire(_), Layout::Sliced));
+        let one_bank = self.signal.one_wire().is_some() && self.layout == Layout::Sliced;
         let mut claim = |pin: Pin| match free.get_mut(pin.bank()) {
             Some(bank) if *bank & pin.mask() != 0 => {
                 *bank &= !pin.mask();
@@ -173,6 +173,8 @@ pub enum PlanError {
     Malformed,
     /// The board cannot make a group's signal from its layout.
     Unsupported,
+    /// Sliced bulbs leave every bank low, so no line beside them can rest high.
+    RestsHighBesideBulbs,
     /// This pin is no port, or is used twice.
     Pin(Pin),
     /// The plan and a frame take this many bytes, which is more than the board's capacity.
@@ -203,12 +205,18 @@ impl<'a> Plan<'a> {
     pub fn check(self, board: &Description) -> Result<u32, PlanError> {
         let mut free = board.banks;
         let mut frame_len = 0;
+        let (mut rests_high, mut has_sliced_bulbs) = (false, false);
         let mut rest = self.0;
         while !rest.is_empty() {
             let group;
             (group, rest) = Group::split_off(rest).ok_or(PlanError::Malformed)?;
             group.check(board, &mut free)?;
             frame_len += group.data_len();
+            rests_high |= group.signal.rests_high();
+            has_sliced_bulbs |= group.signal.is_for_bulbs() && group.layout == Layout::Sliced;
+        }
+        if rests_high && has_sliced_bulbs {
+            return Err(PlanError::RestsHighBesideBulbs);
         }
         let needed = frame_len + self.0.len() as u32;
         if needed > board.capacity { Err(PlanError::TooBig(needed)) } else { Ok(frame_len) }

@@ -25,10 +25,29 @@ pub enum Signal {
     GeSmooth,
     /// Walgreens: 4 bits a bulb, the farthest bulb and the lowest bit first.
     Walgreens,
+    /// [`Self::OneWire`] the other way up: the line rests high from the plan on, and pulses low.
+    InvertedOneWire(OneWire),
 }
 
 impl Signal {
     pub(crate) const LEN: usize = 9;
+
+    /// The timing of a one-wire signal, either way up.
+    pub const fn one_wire(self) -> Option<OneWire> {
+        match self {
+            Self::OneWire(timing) | Self::InvertedOneWire(timing) => Some(timing),
+            _ => None,
+        }
+    }
+
+    pub const fn rests_high(self) -> bool {
+        matches!(self, Self::InvertedOneWire(_))
+    }
+
+    /// Whether it is for GE or Walgreens bulbs.
+    pub const fn is_for_bulbs(self) -> bool {
+        matches!(self, Self::Ge | Self::GeSmooth | Self::Walgreens)
+    }
 
     /// Bits that come once, before a lane's first unit.
     pub const fn lead_bits(self) -> u8 {
@@ -38,7 +57,7 @@ impl Signal {
     /// Bits for each unit, a byte or a bulb, of a lane's length.
     pub const fn unit_bits(self) -> u8 {
         match self {
-            Self::OneWire(_) | Self::Clocked { .. } => 8,
+            Self::OneWire(_) | Self::InvertedOneWire(_) | Self::Clocked { .. } => 8,
             Self::Ge => ge::COLOUR_BITS,
             Self::GeSmooth => ge::BRIGHTNESS_BITS + ge::COLOUR_BITS,
             Self::Walgreens => walgreens::LEVEL_BITS,
@@ -61,12 +80,13 @@ impl Signal {
             Self::Ge => 2,
             Self::GeSmooth => 3,
             Self::Walgreens => 4,
+            Self::InvertedOneWire(_) => 5,
         }
     }
 
     pub(crate) fn to_bytes(self) -> [u8; Self::LEN] {
         let words = match self {
-            Self::OneWire(timing) => {
+            Self::OneWire(timing) | Self::InvertedOneWire(timing) => {
                 [timing.zero_high_ns, timing.one_high_ns, timing.period_ns, timing.reset_us]
             }
             Self::Clocked { latch_us } => [0, 0, 0, latch_us],
@@ -77,17 +97,19 @@ impl Signal {
     }
 
     pub(crate) fn parse(&[code, a, b, c, d, e, f, g, h]: &[u8; Self::LEN]) -> Option<Self> {
+        let timing = OneWire {
+            zero_high_ns: u16::from_le_bytes([a, b]),
+            one_high_ns: u16::from_le_bytes([c, d]),
+            period_ns: u16::from_le_bytes([e, f]),
+            reset_us: u16::from_le_bytes([g, h]),
+        };
         Some(match code {
-            0 => Self::OneWire(OneWire {
-                zero_high_ns: u16::from_le_bytes([a, b]),
-                one_high_ns: u16::from_le_bytes([c, d]),
-                period_ns: u16::from_le_bytes([e, f]),
-                reset_us: u16::from_le_bytes([g, h]),
-            }),
+            0 => Self::OneWire(timing),
             1 => Self::Clocked { latch_us: u16::from_le_bytes([g, h]) },
             2 => Self::Ge,
             3 => Self::GeSmooth,
             4 => Self::Walgreens,
+            5 => Self::InvertedOneWire(timing),
             _ => return None,
         })
     }
@@ -104,6 +126,8 @@ impl Signals {
     /// With either kind of dimming.
     pub const GE: Self = Self(1 << 2 | 1 << 3);
     pub const WALGREENS: Self = Self(1 << 4);
+    /// The first firmware lacks this.
+    pub const INVERTED_ONE_WIRE: Self = Self(1 << 5);
 
     pub const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)

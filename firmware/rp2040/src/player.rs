@@ -12,8 +12,7 @@ use rp2040_hal::dma::DMAExt;
 use rp2040_hal::pac;
 use rp2040_hal::pio::{Buffers, PIOBuilder, PIOExt, PinDir, ShiftDirection};
 
-use crate::ports::PORTS;
-use crate::waveform::steps::{CHUNK_STEPS, Chunk, TICK_HZ};
+use crate::waveform::steps::{CHUNK_STEPS, Chunk, PORTS, TICK_HZ};
 
 pub const PLAYERS: usize = PICO.groups_at_once as usize;
 

@@ -3,12 +3,11 @@
 use pixelbridge_link::pico::PICO;
 use pixelbridge_link::{Plan, Signal};
 use rp2040_hal::pac;
-use rp2040_hal::pac::io_bank0::gpio::gpio_ctrl::FUNCSEL_A;
+use rp2040_hal::pac::io_bank0::gpio::gpio_ctrl::{FUNCSEL_A, OUTOVER_A};
 
 use crate::player::{PLAYERS, Player, Progress};
+use crate::waveform::steps::PORTS;
 use crate::waveform::{Opening, Waveform};
-
-pub const PORTS: usize = PICO.port_count();
 
 /// A player starts with this many chunks in hand, and USB waits whenever it has fewer.
 const RESERVE_CHUNKS: usize = 4;
@@ -30,6 +29,8 @@ pub struct Ports {
     playing: [Option<Waveform>; PLAYERS],
     plan: [u8; Plan::max_len(&PICO)],
     plan_len: usize,
+    /// The pins that rest high. Their pads turn them over, so no waveform knows of it.
+    inverted: u16,
     pass: Option<Pass>,
     /// The first group that no player has taken, and where its data starts. `None` after the last.
     next: Option<(usize, usize)>,
@@ -48,6 +49,7 @@ impl Ports {
             playing: [const { None }; _],
             plan: [0; _],
             plan_len: 0,
+            inverted: 0,
             pass: None,
             next: None,
             moved: false,
@@ -60,7 +62,10 @@ impl Ports {
     /// It is low on both blocks when it changes over.
     fn connect(&self, pins: u16, player: usize) {
         for pin in (0..PORTS).filter(|pin| pins >> pin & 1 == 1) {
-            self.io.gpio(pin).gpio_ctrl().write(|w| w.funcsel().variant(FUNCTIONS[player]));
+            let way_up =
+                if self.inverted >> pin & 1 == 1 { OUTOVER_A::INVERT } else { OUTOVER_A::NORMAL };
+            let control = self.io.gpio(pin).gpio_ctrl();
+            control.write(|w| w.funcsel().variant(FUNCTIONS[player]).outover().variant(way_up));
         }
     }
 
@@ -76,6 +81,10 @@ impl Ports {
         }
         self.plan.get_mut(..plan.0.len())?.copy_from_slice(plan.0);
         self.plan_len = plan.0.len();
+        let inverted = plan.groups().filter(|group| group.signal.rests_high());
+        self.inverted =
+            inverted.flat_map(|group| group.lanes()).fold(0, |pins, lane| pins | 1 << lane.pin.0);
+        self.connect(u16::MAX, 0);
         Some(frame_len as usize)
     }
 

@@ -20,10 +20,11 @@ pub fn send(group: &Group, data: &mut Data) {
 #[inline(never)]
 fn shift_out(bytes: &[u8], (data, data_mask): (Register, u8), (clock, clock_mask): (Register, u8)) {
     let off = InterruptsOff::new();
+    let rest = data.read();
     for &byte in bytes {
         let mut bits = byte;
         for _ in 0..8u8 {
-            data.write(if bits & 0x80 != 0 { data_mask } else { 0 });
+            data.write(if bits & 0x80 != 0 { rest | data_mask } else { rest });
             bits <<= 1;
             // The two may share a bank.
             let idle = clock.read();
@@ -32,5 +33,5 @@ fn shift_out(bytes: &[u8], (data, data_mask): (Register, u8), (clock, clock_mask
             clock.write(idle);
         }
     }
-    data.write(0);
+    data.write(rest);
 }

@@ -16,7 +16,7 @@ pub fn frame(plan: Plan, frame: &[u8], incoming: &mut Incoming) {
     let mut data = frame.iter();
     for group in plan.groups() {
         match group.signal {
-            Signal::OneWire(timing) => {
+            Signal::OneWire(timing) | Signal::InvertedOneWire(timing) => {
                 one_wire::send(&group, timing, &mut data);
                 incoming.wait_us(timing.reset_us);
             }

@@ -2,6 +2,9 @@
 //!
 //! The highs are counted in cycles, by jumping part-way into a row of `nop`s, so that the host can
 //! choose them. The UART is emptied in the low after each bit, which a byte stretches by 0.8 µs.
+//!
+//! A pulse turns its pins over from the levels that the bank rests at, so the same instructions
+//! serve a line that rests high.
 
 use core::arch::asm;
 
@@ -16,7 +19,7 @@ use crate::serial::asm_with_poll;
 const SHORTEST_ZERO_HIGH: u8 = 4;
 /// A move, a jump and a store.
 const SHORTEST_REST_OF_ONE: u8 = 5;
-const SHORTEST_LOW: u8 = 15;
+const SHORTEST_LOW: u8 = 16;
 const MOST_NOPS: u8 = 16;
 
 /// Cycles to add to each part of a bit.
@@ -111,6 +114,8 @@ unsafe fn send_stretches<const PACKED: bool>(
                 "ld r22, Z+",
                 "ld r23, Z+",
                 "movw r14, r30",
+                "mov r13, r24",
+                "eor r13, r16", // r16 is the bank at rest, and r13 the bank in a pulse.
                 "cpse r24, r1",
                 "rjmp 2f",
                 "rjmp 10f",
@@ -125,8 +130,9 @@ unsafe fn send_stretches<const PACKED: bool>(
                 "ld r25, Y+",
                 ".endif",
                 "and r25, r24",
+                "eor r25, r16",
                 "movw r30, r20",
-                "st X, r24", // Every line rises.
+                "st X, r13", // Every line rises.
                 "ijmp",
                 ".rept {most_nops}",
                 "nop",
@@ -141,7 +147,7 @@ unsafe fn send_stretches<const PACKED: bool>(
                 ".rept {most_nops}",
                 "nop",
                 ".endr",
-                "5: st X, r1", // The ones fall.
+                "5: st X, r16", // The ones fall.
                 "cpse r17, r1",
                 "rjmp 6b",
                 "1:",
@@ -162,6 +168,8 @@ unsafe fn send_stretches<const PACKED: bool>(
             ],
             packed = const PACKED as u8,
             most_nops = const MOST_NOPS,
+            out("r13") _,
+            in("r16") port.read(),
             in("r17") padding.low,
             inout("r18") padding.zero_high => _,
             inout("r19") padding.rest_of_one => _,

@@ -1,6 +1,6 @@
 //! Turns a byte for each pin into the levels of all the pins for each bit.
 
-use crate::ports::PORTS;
+use super::steps::PORTS;
 
 /// One byte for each pin, each placed where `levels` needs the fewest exchanges.
 #[derive(Clone, Copy, Default)]

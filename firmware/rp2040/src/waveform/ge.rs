@@ -5,8 +5,8 @@ use core::ops::Range;
 use pixelbridge_link::Signal;
 use pixelbridge_link::ge::*;
 
-use super::Lane;
 use super::column::Column;
+use super::lane::Lane;
 use super::steps::*;
 
 const LEVEL_BITS: u8 = BRIGHTNESS_BITS + COLOUR_BITS;

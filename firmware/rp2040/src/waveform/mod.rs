@@ -2,14 +2,15 @@
 
 mod column;
 mod ge;
+mod lane;
 mod one_wire;
 pub mod steps;
 mod walgreens;
 
 use pixelbridge_link::{Group, Signal};
 
-use crate::ports::PORTS;
-use steps::{Chunk, hold, ticks_from_us};
+use lane::Lane;
+use steps::{Chunk, PORTS, hold, ticks_from_us};
 
 /// Longer than the pause that ends a frame for GE and Walgreens bulbs.
 const BULB_REST_US: u16 = 300;
@@ -22,23 +23,6 @@ pub enum Opening {
     Rest,
     /// Walgreens' start-up.
     Wake,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    pin: usize,
-    /// Where its data starts in the frame.
-    start: usize,
-    /// In the signal's units.
-    length: usize,
-}
-
-impl Lane {
-    /// `count` bits, at most 24, from the lane's bit `at` on.
-    fn bits(&self, frame: &[u8], at: usize, count: u8) -> u32 {
-        let byte = |offset| frame.get(self.start + at / 8 + offset).copied().unwrap_or(0);
-        u32::from_be_bytes(core::array::from_fn(byte)) << (at % 8) >> (32 - count)
-    }
 }
 
 pub struct Waveform {
@@ -54,7 +38,7 @@ pub struct Waveform {
 impl Waveform {
     pub fn can_make(signal: Signal) -> bool {
         match signal {
-            Signal::OneWire(timing) => one_wire::can_make(timing),
+            Signal::OneWire(timing) | Signal::InvertedOneWire(timing) => one_wire::can_make(timing),
             Signal::Ge | Signal::GeSmooth | Signal::Walgreens => true,
             Signal::Clocked { .. } => false,
         }
@@ -94,7 +78,7 @@ impl Waveform {
     }
 
     fn rest_us(&self) -> u16 {
-        if let Signal::OneWire(timing) = self.signal { timing.reset_us } else { BULB_REST_US }
+        self.signal.one_wire().map_or(BULB_REST_US, |timing| timing.reset_us)
     }
 
     /// Returns where the next chunk starts, if one is needed.
@@ -102,7 +86,7 @@ impl Waveform {
         let lanes = &self.lanes[..self.lane_count];
         let up_to = |most: usize| at..self.length.min(at + most);
         let end = match self.signal {
-            Signal::OneWire(timing) => {
+            Signal::OneWire(timing) | Signal::InvertedOneWire(timing) => {
                 let bytes = up_to(one_wire::CHUNK_BYTES);
                 one_wire::fill(timing, lanes, frame, bytes.clone(), chunk);
                 // A full chunk has no room for the reset, so another follows even the last.

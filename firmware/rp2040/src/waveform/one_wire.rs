@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use pixelbridge_link::OneWire;
 
-use super::Lane;
 use super::column::Column;
+use super::lane::Lane;
 use super::steps::*;
 
 const BYTE_STEPS: usize = 8 * 3;

@@ -1,6 +1,10 @@
 //! What a player plays. A step sets all sixteen pins and holds them: the levels are its low half,
 //! and a count is its high half.
 
+use pixelbridge_link::pico::PICO;
+
+pub const PORTS: usize = PICO.port_count();
+
 /// Every pulse of every chip is a whole number of these 62.5 ns ticks.
 pub const TICK_HZ: u32 = 16_000_000;
 const TICKS_PER_US: u32 = TICK_HZ / 1_000_000;
@@ -8,7 +12,8 @@ const TICKS_PER_US: u32 = TICK_HZ / 1_000_000;
 pub const SHORTEST_TICKS: u32 = 3;
 const LONGEST_TICKS: u32 = SHORTEST_TICKS + u16::MAX as u32;
 
-/// Twelve one-wire bytes, so that a chunk ends between pixels, whether RGB or RGBW.
+/// Twelve one-wire bytes, so that a chunk ends between pixels, whether RGB or RGBW. Only a pixel of
+/// eight bytes can straddle two.
 pub const CHUNK_STEPS: usize = 12 * 8 * 3;
 
 pub type Step = u32;

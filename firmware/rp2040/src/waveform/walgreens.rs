@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use pixelbridge_link::walgreens::*;
 
-use super::Lane;
 use super::column::Column;
+use super::lane::Lane;
 use super::steps::*;
 
 const START_STEPS: usize = 2 * START_PULSES as usize;
