@@ -2,14 +2,14 @@
 
 use std::fs::{OpenOptions, TryLockError};
 use std::io::{self, ErrorKind};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serial2::{SerialPort, StopBits};
 
-use super::Fault;
+use super::device::Fault;
 
 /// A port that takes no byte for this long has hung.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -89,6 +89,28 @@ impl Port {
             )),
             _ => self.failed(&error),
         })
+    }
+
+    /// Without this an FT232R holds a short answer for 16 ms. Other ports refuse or ignore it.
+    #[allow(unsafe_code)] // The serial2 crate has no call for these two ioctls.
+    pub fn ask_for_low_latency(&self) {
+        const ASYNC_LOW_LATENCY: libc::c_int = 1 << 13;
+        /// Linux's `serial_struct`, which is at most 72 bytes.
+        #[repr(C)]
+        #[derive(Default)]
+        struct Settings {
+            type_line_port_and_irq: [libc::c_int; 4],
+            flags: libc::c_int,
+            rest: [u64; 8],
+        }
+        let (port, mut settings) = (self.port.as_raw_fd(), Settings::default());
+        // SAFETY: each call reads or writes one `serial_struct`, for which `settings` has room.
+        unsafe {
+            if libc::ioctl(port, libc::TIOCGSERIAL, &raw mut settings) == 0 {
+                settings.flags |= ASYNC_LOW_LATENCY;
+                libc::ioctl(port, libc::TIOCSSERIAL, &raw const settings);
+            }
+        }
     }
 
     /// Does nothing on a port that has no such line.

@@ -10,7 +10,7 @@ use anyhow::{Context, anyhow, bail};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use tracing::info;
 
-use super::image::Image;
+use crate::output::board::image::Image;
 
 /// avrdude repeats itself for each try.
 const MOST_LINES_QUOTED: usize = 8;

@@ -1,7 +1,6 @@
 //! `pixelbridge flash`.
 
 mod avr;
-mod image;
 pub(super) mod pico;
 
 use std::io::{self, Write};
@@ -15,7 +14,7 @@ use super::ConfigOption;
 use super::doctor::processes::{Holder, is_same_file};
 use super::doctor::serial::spare_ports;
 use crate::config::{Board, Config, Model, OutputKind};
-use crate::output::board;
+use crate::output::board::{self, image};
 use crate::pi::Pi;
 use crate::text;
 

@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, bail, ensure};
 use tracing::info;
 
-use super::image::Image;
 use crate::output::board;
+use crate::output::board::image::Image;
 use crate::pi::Pi;
 
 /// For the board to restart, and for the kernel to notice.

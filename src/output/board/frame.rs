@@ -2,9 +2,9 @@
 
 use pixelbridge_link::{self as link, MAX_BANKS, Signal};
 
+use crate::board::{Group, Layout};
 use crate::chip;
 use crate::config::Wire;
-use crate::config::board::{Group, Layout};
 
 pub(super) struct Encoder {
     lanes: Vec<LaneEncoder>,
@@ -93,7 +93,10 @@ fn pack(wire: &Wire, signal: Signal, levels: &[u8], out: &mut Vec<u8>) {
     let halves = |byte: u8| [byte >> 4, byte & 0xF];
     let bulbs = levels.as_chunks::<4>().0.iter();
     match (&wire.chip.signal, signal) {
-        (chip::Signal::OneWire(_), _) => out.extend_from_slice(levels),
+        (chip::Signal::OneWire(timing), _) => {
+            out.extend_from_slice(timing.preamble);
+            out.extend_from_slice(levels);
+        }
         (chip::Signal::Clocked { framing, .. }, _) => {
             // Harmless in every frame, and a strand that has only now got its power needs them.
             out.resize(framing.start_up_zeros(wire.pixels), 0);
@@ -123,7 +126,9 @@ fn pack_nibbles(mut nibbles: impl Iterator<Item = u8>, out: &mut Vec<u8>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::config::{Config, Model};
+    use crate::board::{Bridge, Cable, Model, fit};
+    use crate::config::Config;
+    use crate::config::board::chains;
 
     fn frame(model: Model, strands: &[(&str, u16, usize)], levels: &[u8]) -> Vec<u8> {
         let mut text = "[[output]]\nname = 'b'\ntype = 'board'\ndevice = 'd'\n".to_owned();
@@ -134,7 +139,9 @@ mod tests {
             );
         }
         let wires = &Config::parse(&text, "test").unwrap().outputs[0].wires;
-        let layout = Layout::new(&model.description(), 1_000_000, wires).unwrap();
+        let layout =
+            fit(&model.description(), Cable::alone(1_000_000, Bridge::Unknown), &chains(wires))
+                .unwrap();
         let mut frame = Vec::new();
         Encoder::new(&layout, wires).encode(levels, &mut frame);
         frame

@@ -5,10 +5,17 @@ use std::time::{Duration, Instant};
 use pixelbridge_link::avr::BAUD_RATES;
 use pixelbridge_link::{BadDescription, Description, Kind, Status, VERSION};
 
-use super::line::{Answer, Line};
-use crate::config::Board;
-use crate::output::Fault;
+use super::line::{Answer, Line, stopped_answering};
+use super::usb;
+use crate::board::{self, Cable, Layout, Model};
+use crate::config::board::chains;
+use crate::config::{Board, Wire};
+use crate::output::device::Fault;
 
+/// A chip takes 65 ms to come out of reset, and hears nothing meanwhile. This leaves a margin.
+const DEAF_TIME: Duration = Duration::from_millis(40);
+/// No firmware speaks this soon after a reset. What comes is what a 16U2 kept while the port was closed.
+const STALE_TIME: Duration = Duration::from_millis(100);
 /// A Mega's boot loader stays for as long as bytes keep coming, so none are sent while it may run.
 const BOOT_LOADER_TIME: Duration = Duration::from_secs(2);
 const HELLO_INTERVAL: Duration = Duration::from_millis(250);
@@ -26,28 +33,31 @@ const REFLASH: &str = "Write pixelbridge's firmware to it with `pixelbridge flas
 pub(super) fn greet(
     line: &mut Line,
     settings: &Board,
-    was_just_opened: bool,
 ) -> Result<Result<Description, Fault>, Fault> {
+    let opened_at = line.opened_at.take();
     let started = Instant::now();
-    let (mut description, mut echoes) = (None, false);
-    // A board that the opening did not reset answers this. One that it did is not yet listening.
-    line.send(Kind::Hello, &[])?;
-    let mut next_hello = started + if was_just_opened { BOOT_LOADER_TIME } else { HELLO_INTERVAL };
-    let mut is_booting = was_just_opened;
-    while description.is_none() && started.elapsed() < HELLO_TIMEOUT {
-        line.listen(next_hello.saturating_duration_since(Instant::now()), |answer| match answer {
-            Answer::Description(answer) => description = Some(answer),
-            Answer::Echo => echoes = true,
-            Answer::Status(..) | Answer::Damaged => {}
-        })?;
+    let mut heard = Heard::default();
+    let mut next_hello = started;
+    if let Some(opened_at) = opened_at {
+        // A board that the opening did not reset answers this. One that it did must not hear it.
+        if settings.model == Some(Model::Pico) || opened_at.elapsed() < DEAF_TIME {
+            line.send(Kind::Hello, &[])?;
+        }
+        heard.listen_past_stale_bytes(line, opened_at + STALE_TIME)?;
+        next_hello = opened_at + BOOT_LOADER_TIME;
+    }
+    let mut is_booting = opened_at.is_some();
+    while heard.description.is_none() && started.elapsed() < HELLO_TIMEOUT {
+        heard.listen(line, next_hello)?;
         // The firmware speaks as it starts; a boot loader does not.
         let has_just_started = is_booting && !line.sample.is_empty();
-        if description.is_none() && (has_just_started || Instant::now() >= next_hello) {
+        if heard.description.is_none() && (has_just_started || Instant::now() >= next_hello) {
             line.send(Kind::Hello, &[])?;
             (next_hello, is_booting) = (Instant::now() + HELLO_INTERVAL, false);
         }
     }
 
+    let Heard { description, echoes } = heard;
     let (device, baud) = (settings.device.display(), settings.baud);
     Ok(Err(Fault(match description {
         Some(Ok(description)) => return Ok(Ok(description)),
@@ -75,6 +85,53 @@ pub(super) fn greet(
         ),
         _ => format!("the board on {device} is running another sketch. {REFLASH}"),
     })))
+}
+
+#[derive(Default)]
+struct Heard {
+    description: Option<Result<Description, BadDescription>>,
+    echoes: bool,
+}
+
+impl Heard {
+    /// Until some bytes come, or `deadline`.
+    fn listen(&mut self, line: &mut Line, deadline: Instant) -> Result<(), Fault> {
+        line.listen(deadline.saturating_duration_since(Instant::now()), |answer| match answer {
+            Answer::Description(answer) => self.description = Some(answer),
+            Answer::Echo => self.echoes = true,
+            Answer::Status(..) | Answer::Damaged => {}
+        })
+    }
+
+    /// Of all that has come by `deadline`, only a description counts.
+    fn listen_past_stale_bytes(&mut self, line: &mut Line, deadline: Instant) -> Result<(), Fault> {
+        let mut is_over = false;
+        while self.description.is_none() && !is_over {
+            // Judged before the read, so that a late one still takes what came in time.
+            is_over = Instant::now() >= deadline;
+            self.listen(line, deadline)?;
+        }
+        line.sample.clear();
+        Ok(())
+    }
+}
+
+/// Fits the wires to the board that has answered.
+pub(super) fn lay_out(
+    board: &Description,
+    settings: &Board,
+    wires: &[Wire],
+) -> Result<Layout, Fault> {
+    let (device, found) = (settings.device.display(), Model::of(board));
+    if let Some(expected) = settings.model.filter(|&expected| Some(expected) != found) {
+        let found = found.map_or("of another model".into(), |model| model.to_string());
+        return Err(Fault(format!(
+            "the board on {device} is {found}, but `model` says that it is {expected}. Correct `model` or `device`"
+        )));
+    }
+    let cable = Cable::alone(settings.baud, usb::bridge(&settings.device));
+    board::fit(board, cable, &chains(wires))
+        .map_err(|misfit| Fault(format!("on {device}, {}: {}", misfit.cause, misfit.fix)))
 }
 
 fn is_text(sample: &[u8]) -> bool {
@@ -113,5 +170,5 @@ pub(super) fn configure(
             None => {}
         }
     }
-    Err(super::stopped_answering(settings))
+    Err(stopped_answering(&settings.device))
 }

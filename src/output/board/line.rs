@@ -1,13 +1,13 @@
 //! Messages over a board's serial port.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pixelbridge_link::framing::{self, Message, Receiver};
 use pixelbridge_link::{BadDescription, Description, Kind, Status};
 use serial2::StopBits;
 
-use crate::output::Fault;
+use crate::output::device::Fault;
 use crate::output::serial::Port;
 
 /// Longer than any answer, with room for fields that a later board may add.
@@ -36,13 +36,19 @@ pub(super) struct Line {
     damaged: Option<u8>,
     /// The first bytes that came, for working out what is there if it is no board.
     pub sample: Vec<u8>,
+    /// Until the board has first been greeted.
+    pub opened_at: Option<Instant>,
 }
 
 impl Line {
     /// This resets an Arduino.
     pub fn open(device: &Path, baud: u32) -> Result<Self, Fault> {
+        let opened_at = Some(Instant::now());
+        let port = Port::open(device, baud, StopBits::One)?;
+        port.ask_for_low_latency();
         Ok(Self {
-            port: Port::open(device, baud, StopBits::One)?,
+            port,
+            opened_at,
             number: 0,
             outgoing: Vec::new(),
             receiver: Receiver::new(),
@@ -97,6 +103,11 @@ impl Line {
             _ => Answer::Echo,
         })
     }
+}
+
+pub(super) fn stopped_answering(device: &Path) -> Fault {
+    let device = device.display();
+    Fault(format!("the board on {device} has stopped answering. Check its cable and power"))
 }
 
 impl Drop for Line {

@@ -7,19 +7,14 @@ use pixelbridge_link::avr::Memory;
 use pixelbridge_link::framing::encoded_len;
 use pixelbridge_link::{self as link, Description, Signal, ge, walgreens};
 
-use super::{Group, Layout, Model};
-
-/// One full-speed packet each 100 µs, which leaves room for the other devices on the bus.
-const USB_BYTES_PER_SECOND: u64 = 640_000;
-/// From the board's answer to the first byte of the host's next message.
-const USB_TURNAROUND: Duration = Duration::from_millis(1);
-/// The same through an Arduino's bridge, which holds a short answer for 4 ms.
-const BRIDGE_TURNAROUND: Duration = Duration::from_micros(5_500);
-const BITS_A_SERIAL_BYTE: u64 = 10;
+use super::{Cable, Group, Layout, Model};
 
 /// What an AVR's instructions cost, measured in the simulator.
 mod avr {
-    pub const ONE_WIRE_BIT_NS: u64 = 1_800;
+    /// From the end of a 1's high to the next bit, at the least.
+    const ONE_WIRE_LOW_NS: u64 = 1_050;
+    /// What emptying the UART adds to the average bit.
+    const ONE_WIRE_POLL_NS: u64 = 110;
     pub const CLOCKED_BIT_NS: u64 = 1_850;
     pub const EXTRA_GE_BULB_NS: u64 = 25_000;
     /// Finding which lanes are still sending, for each length in a sliced group.
@@ -28,6 +23,11 @@ mod avr {
     /// Except for GE, whose slots have time for it.
     pub const DECODE_BYTE_NS: u64 = 4_500;
     pub const FRAME_NS: u64 = 600_000;
+
+    pub fn one_wire_bit_ns(timing: pixelbridge_link::OneWire) -> u64 {
+        let shortest = u64::from(timing.one_high_ns) + ONE_WIRE_LOW_NS;
+        shortest.max(timing.period_ns.into()) + ONE_WIRE_POLL_NS
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,14 +45,10 @@ pub struct Timing {
 }
 
 impl Timing {
-    pub fn new(board: &Description, baud: u32, layout: &Layout) -> Self {
+    pub fn new(board: &Description, cable: Cable, layout: &Layout) -> Self {
         let is_avr = matches!(Model::of(board), Some(Model::Mega2560 | Model::Uno));
-        let (bytes_per_second, turnaround) = match board.native_usb {
-            true => (USB_BYTES_PER_SECOND, USB_TURNAROUND),
-            false => (u64::from(baud) / BITS_A_SERIAL_BYTE, BRIDGE_TURNAROUND),
-        };
-        let bytes = encoded_len(layout.frame_len) as u64;
-        let link = Duration::from_nanos(bytes * 1_000_000_000 / bytes_per_second);
+        let bytes = encoded_len(layout.frame_len);
+        let (link, turnaround) = (cable.time_for(board, bytes), Cable::turnaround(board));
 
         // Each group starts, in order, on the first of the board's engines to come free.
         let mut engines = vec![0; usize::from(board.groups_at_once.max(1))];
@@ -69,7 +65,7 @@ impl Timing {
                 .groups
                 .iter()
                 .any(|group| matches!(group.signal, Signal::Ge | Signal::GeSmooth));
-            let decoded_apart = if has_ge && memory.two_buffers { 0 } else { bytes };
+            let decoded_apart = if has_ge && memory.two_buffers { 0 } else { bytes as u64 };
             busy += Duration::from_nanos(avr::FRAME_NS + decoded_apart * avr::DECODE_BYTE_NS);
             round_trip += Duration::from_nanos(avr::FRAME_NS);
             most = memory.window;
@@ -97,8 +93,11 @@ fn group_ns(board: &Description, group: &Group, is_avr: bool) -> u64 {
     let scanning = on_avr((scans * group.lanes.len()) as u64 * avr::SCAN_LANE_NS);
     scanning
         + match group.signal {
-            Signal::OneWire(timing) => {
-                let bit = u64::from(timing.period_ns).max(on_avr(avr::ONE_WIRE_BIT_NS));
+            Signal::OneWire(timing) | Signal::InvertedOneWire(timing) => {
+                let bit = match is_avr {
+                    true => avr::one_wire_bit_ns(timing),
+                    false => timing.period_ns.into(),
+                };
                 length * 8 * bit + u64::from(timing.reset_us) * 1000
             }
             Signal::Clocked { latch_us } => {

@@ -1,18 +1,12 @@
 //! `[[output]]` of type `board`: its keys, and what its wiring asks of a board.
 
-mod layout;
-mod model;
-mod timing;
-
 use std::path::PathBuf;
 
-use layout::Misfit;
-pub use layout::{Group, Layout};
-pub use model::Model;
 use pixelbridge_link::avr::BAUD_RATES;
-pub use timing::Timing;
 
 use super::{Problem, Section, Wire};
+pub use crate::board::Model;
+use crate::board::{self, Bridge, Cable, Chain, Misfit};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Board {
@@ -44,7 +38,8 @@ impl Board {
         wires: &[Wire],
         strands: &[&Section<'_>],
     ) -> Result<(), Problem> {
-        let fit = |model: Model| Layout::new(&model.description(), self.baud, wires).map(drop);
+        let (cable, chains) = (Cable::alone(self.baud, Bridge::Unknown), chains(wires));
+        let fit = |model: Model| board::fit(&model.description(), cable, &chains).map(drop);
         let blame =
             |misfit: Misfit| strands[misfit.wire].problem(misfit.key, misfit.cause, misfit.fix);
         let Some(model) = self.model else {
@@ -64,4 +59,16 @@ impl Board {
         }
         fit(model).map_err(blame)
     }
+}
+
+/// The wires as a board's planning takes them.
+pub fn chains(wires: &[Wire]) -> Vec<Chain> {
+    let chain = |wire: &Wire| Chain {
+        port: wire.port,
+        clock_port: wire.clock_port,
+        chip: wire.chip,
+        pixels: wire.pixels,
+        has_fixed_brightness: wire.fixed_brightness.is_some(),
+    };
+    wires.iter().map(chain).collect()
 }
