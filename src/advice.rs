@@ -14,7 +14,10 @@ pub fn on_configuration(file: &ConfigFile, pi: &Pi) -> Vec<Finding> {
         let message = "is not UTF-8, so it was read in the Windows-1252 encoding. If names look wrong, save it as UTF-8";
         Finding::note("encoding", format!("{} {message}", file.origin()))
     });
-    let outputs = config.outputs.iter().flat_map(|output| [unused(output), slow_dither(output)]);
+    let outputs = config
+        .outputs
+        .iter()
+        .flat_map(|output| [unused(output), slow_dither(output, &config.outputs)]);
     let buses = buses(config).flat_map(|(output, spi, wire)| {
         [shared_bus(config, output, spi), uneven_clock(output, spi, wire, pi)]
     });
@@ -45,9 +48,9 @@ fn unused(output: &Output) -> Option<Finding> {
     (output.levels_len() == 0).then(|| Finding::note("unused_output", message()))
 }
 
-fn slow_dither(output: &Output) -> Option<Finding> {
+fn slow_dither(output: &Output, all: &[Output]) -> Option<Finding> {
     let strand = output.strands.iter().find(|strand| strand.dither)?;
-    let rate = crate::output::speed(output)?.frames_per_second;
+    let rate = crate::output::speed(output, all)?.frames_per_second;
     (rate < UNSEEN_DITHER_HZ).then(|| {
         let message = format!(
             "output `{}` refreshes at most {rate:.0} times a second, which is too slow to dither unseen \

@@ -5,6 +5,7 @@
 
 mod address;
 mod advice;
+mod board;
 mod chip;
 mod cli;
 mod config;

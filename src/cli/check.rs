@@ -15,7 +15,7 @@ pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
     let (file, pi) = (config.load()?, Pi::this_machine());
     let (config, out) = (&file.config, &mut io::BufWriter::new(io::stdout().lock()));
     for output in &config.outputs {
-        writeln!(out, "{}", heading(output))?;
+        writeln!(out, "{}", heading(output, &config.outputs))?;
         write_table(out, output.strands.iter().map(|strand| row(output, strand)).collect())?;
         writeln!(out)?;
     }
@@ -40,14 +40,14 @@ pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
     Ok(out.flush()?)
 }
 
-fn heading(output: &Output) -> String {
+fn heading(output: &Output, all: &[Output]) -> String {
     let device =
         output.kind.device().map(|path| format!(" {}", path.display())).unwrap_or_default();
     let universe = match &output.kind {
         OutputKind::Dmx(dmx) => format!(", universe {}", dmx.universe),
         _ => String::new(),
     };
-    let speed = match (output::speed(output), &output.kind) {
+    let speed = match (output::speed(output, all), &output.kind) {
         (Some(speed), _) => {
             let decimals = usize::from(speed.frames_per_second < 10.0);
             format!(

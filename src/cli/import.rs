@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::chip::{CHIPS, Chip};
+use crate::chip::Chip;
 use crate::text;
 use crate::xlights::{self, Hardware, Options, Warnings};
 
@@ -38,5 +38,5 @@ pub(super) fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn parse_chip(name: &str) -> Result<&'static Chip, String> {
-    Chip::named(name).ok_or_else(|| text::suggest(name, &CHIPS.each_ref().map(|chip| chip.name)))
+    Chip::named(name).ok_or_else(|| text::suggest(name, &Chip::names()))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::reader::Field;
 use super::{Loss, Problem, Section};
 use crate::address::{Channel, Span, UNIVERSE_SIZE, Universe, UniverseStart};
-use crate::chip::{CHIPS, Chip, Order, Signal, ge};
+use crate::chip::{Chip, Order, Signal, ge};
 use crate::pattern::Pattern;
 use crate::text;
 
@@ -196,7 +196,7 @@ impl Strand {
 
 fn read_chip(field: Field<'_>) -> Result<&'static Chip, Problem> {
     let name = field.text()?.trim();
-    Chip::named(name).ok_or_else(|| field.unknown(name, &CHIPS.each_ref().map(|chip| chip.name)))
+    Chip::named(name).ok_or_else(|| field.unknown(name, &Chip::names()))
 }
 
 fn read_start(section: &Section<'_>, width: usize) -> Result<Option<UniverseStart>, Problem> {

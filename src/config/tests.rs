@@ -176,7 +176,7 @@ fn the_docs_name_every_strand_key_and_chip() {
     for key in strand::KEYS {
         assert!(reference.contains(&format!("`{key}`")), "{key}");
     }
-    for chip in &CHIPS {
+    for chip in CHIPS {
         assert!(wiring.contains(&format!("`{}`", chip.name)), "{}", chip.name);
     }
 }

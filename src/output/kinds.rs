@@ -25,11 +25,12 @@ pub(super) fn new(
 }
 
 /// How fast an output can go. `None` if nothing limits it, or it has nothing to drive.
-pub fn speed(output: &Output) -> Option<Speed> {
+/// `all` is every output of the node, since some may share a bus.
+pub fn speed(output: &Output, all: &[Output]) -> Option<Speed> {
     match &output.kind {
         _ if output.levels_len() == 0 => None,
         OutputKind::Spi(settings) => Some(spi::speed(settings, &output.wires[0])),
-        OutputKind::Board(settings) => board::speed(settings, &output.wires),
+        OutputKind::Board(settings) => board::speed(settings, &output.wires, all),
         OutputKind::Dmx(settings) => Some(dmx::speed(settings)),
         OutputKind::Virtual => None,
     }

@@ -111,14 +111,12 @@ impl Picture {
         let chip = strand.chip;
         let start = strand.levels_at + pixel * chip.level_bytes();
         let Some(bytes) = self.levels.get(start..start + chip.level_bytes()) else { return [0; 3] };
-        let (brightness, levels) = match chip.signal {
-            Signal::Ge => {
-                (255 * u32::from(bytes[0]) / u32::from(strand.brightness_cap), &bytes[1..])
-            }
-            _ => (255, bytes),
+        let brightness = match chip.signal {
+            Signal::Ge => 255 * u32::from(bytes[0]) / u32::from(strand.brightness_cap),
+            _ => 255,
         };
         let mut light = [0; 4];
-        for (&channel, &level) in strand.order.channels().iter().zip(levels) {
+        for (&channel, level) in strand.order.channels().iter().zip(chip.colour_levels(bytes)) {
             light[usize::from(channel)] =
                 u32::from(level) * brightness / u32::from(chip.top_level());
         }
