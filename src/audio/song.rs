@@ -88,11 +88,22 @@ impl Song {
         let track = reader.default_track(TrackType::Audio).ok_or(Error::Unsupported)?.clone();
         let codec = track.codec_params.as_ref().and_then(|codec| codec.audio());
         let codec = codec.ok_or(Error::Unsupported)?;
-        let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &<_>::default())?;
+        let decoder =
+            symphonia::default::get_codecs().make_audio_decoder(codec, &<_>::default())?;
         let rate = decoder.codec_params().sample_rate.filter(|rate| RATES.contains(rate));
         let (rate, time_base) = rate.zip(track.time_base).ok_or(Error::Unsupported)?;
         let (wanted, bad_packets, interleaved) = (priming, 0, Vec::new());
-        Ok(Self { reader, decoder, track, time_base, rate, priming, wanted, bad_packets, interleaved })
+        Ok(Self {
+            reader,
+            decoder,
+            track,
+            time_base,
+            rate,
+            priming,
+            wanted,
+            bad_packets,
+            interleaved,
+        })
     }
 
     /// Samples a second.

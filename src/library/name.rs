@@ -114,7 +114,8 @@ pub fn find_song<'a>(names: &'a [Name], media: &str) -> Option<&'a Name> {
     (songs().find(|name| name.text == wanted))
         .or_else(|| songs().find(|name| name.stem() == stem(wanted)))
         .or_else(|| {
-            songs().find(|name| !outline_wanted.is_empty() && outline(name.stem()) == outline_wanted)
+            songs()
+                .find(|name| !outline_wanted.is_empty() && outline(name.stem()) == outline_wanted)
         })
 }
 

@@ -30,8 +30,10 @@ pub fn read(path: &Path) -> Result<Vec<Entry>, String> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
     read.map_err(|error| error.to_string())?;
-    let entries: Vec<Entry> = serde_json::from_str(&text::decode(&bytes).text)
-        .map_err(|error| format!("it is not a playlist: {}", text::printable(&error.to_string())))?;
+    let entries: Vec<Entry> =
+        serde_json::from_str(&text::decode(&bytes).text).map_err(|error| {
+            format!("it is not a playlist: {}", text::printable(&error.to_string()))
+        })?;
     let is_sound = |entry: &Entry| {
         entry.sequence.kind() == Kind::Sequence
             && entry.audio.as_ref().is_none_or(|audio| audio.kind() == Kind::Audio)
