@@ -5,6 +5,7 @@
 
 mod address;
 mod advice;
+mod audio;
 mod board;
 mod chip;
 mod cli;
@@ -16,6 +17,7 @@ mod fseq;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod input;
+mod library;
 mod log;
 mod mapping;
 mod merge;
