@@ -10,6 +10,7 @@ mod board;
 mod chip;
 mod cli;
 mod config;
+mod dpi;
 mod engine;
 mod fpp;
 mod finding;

@@ -1,6 +1,8 @@
 //! config.toml, read into settings that are known to be possible.
 
 pub mod board;
+mod dpi;
+pub mod dpi_clash;
 mod error;
 mod file;
 mod input;
@@ -24,6 +26,7 @@ use std::ops::Range;
 use toml::de::DeTable;
 
 pub use board::{Board, Model};
+pub use dpi::Dpi;
 pub use error::ConfigError;
 use error::Problem;
 pub use file::{ConfigFile, MOST_FILE_BYTES};

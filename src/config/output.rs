@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Board, Loss, Problem, Section, Strand, Wire};
+use super::{Board, Dpi, Loss, Problem, Section, Strand, Wire};
 use crate::address::{Span, UNIVERSE_SIZE, Universe};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +22,7 @@ pub enum OutputKind {
     Spi(Spi),
     Board(Board),
     Dmx(Dmx),
+    Dpi(Dpi),
     Virtual,
 }
 
@@ -52,9 +53,10 @@ pub enum Adapter {
 type ReadKind = fn(&Section<'_>) -> Result<OutputKind, Problem>;
 
 /// Each type's own keys, and its reader.
-const TYPES: [(&str, (&[&str], ReadKind)); 4] = [
+const TYPES: [(&str, (&[&str], ReadKind)); 5] = [
     ("spi", (Spi::KEYS, |section| Spi::read(section).map(OutputKind::Spi))),
     ("board", (Board::KEYS, |section| Board::read(section).map(OutputKind::Board))),
+    ("dpi", (Dpi::KEYS, |section| Dpi::read(section).map(OutputKind::Dpi))),
     ("dmx", (Dmx::KEYS, |section| Dmx::read(section).map(OutputKind::Dmx))),
     ("virtual", (&["max_current_ma"], |_| Ok(OutputKind::Virtual))),
 ];
@@ -98,6 +100,7 @@ impl OutputKind {
             Self::Spi(_) => "spi",
             Self::Board(_) => "board",
             Self::Dmx(_) => "dmx",
+            Self::Dpi(_) => "dpi",
             Self::Virtual => "virtual",
         }
     }
@@ -107,6 +110,7 @@ impl OutputKind {
             Self::Spi(Spi { device, .. })
             | Self::Board(Board { device, .. })
             | Self::Dmx(Dmx { device, .. }) => Some(device),
+            Self::Dpi(dpi) => Some(dpi.path()),
             Self::Virtual => None,
         }
     }

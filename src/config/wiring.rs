@@ -37,6 +37,7 @@ pub(super) fn read(root: &Section<'_>) -> Result<Vec<Output>, Problem> {
     for ((output, section), strands) in outputs.iter_mut().zip(&output_sections).zip(strands) {
         connect(output, section, strands)?;
     }
+    super::dpi_clash::check(&outputs, &output_sections)?;
     Ok(outputs)
 }
 
@@ -129,6 +130,7 @@ fn connect(
     match (&output.kind, output.wires.first()) {
         (OutputKind::Spi(spi), Some(wire)) => check_spi(spi, section, wire, last_sections[0])?,
         (OutputKind::Board(board), _) => board.check(section, &output.wires, &last_sections)?,
+        (OutputKind::Dpi(dpi), _) => dpi.check(&output.wires, &last_sections)?,
         _ => {}
     }
     output.strands = strands.into_iter().map(|(strand, _)| strand).collect();
@@ -190,7 +192,7 @@ fn check_port(
         OutputKind::Dmx(_) => Err(section.problem(
             "output",
             "a DMX output passes its universe through whole, and takes no strands",
-            "put this strand on an spi, board or virtual output",
+            "put this strand on an spi, dpi, board or virtual output",
         )),
         OutputKind::Spi(_) if strand.port != 1 => Err(section.problem(
             "port",

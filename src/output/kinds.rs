@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::device::{Device, Fault, Speed};
 use super::monitor::Monitor;
-use super::{board, dmx, spi};
+use super::{board, dmx, dpi, spi};
 use crate::config::{Output, OutputKind};
 use crate::engine::Cue;
 
@@ -20,6 +20,7 @@ pub(super) fn new(
         OutputKind::Spi(settings) => Box::new(spi::Bus::new(settings, &output.wires[0])),
         OutputKind::Board(settings) => board::new(settings, &output.wires, monitor, boards),
         OutputKind::Dmx(settings) => dmx::new(settings),
+        OutputKind::Dpi(settings) => Box::new(dpi::Display::new(settings, &output.wires)),
         OutputKind::Virtual => Box::new(Virtual),
     }
 }
@@ -32,6 +33,7 @@ pub fn speed(output: &Output, all: &[Output]) -> Option<Speed> {
         OutputKind::Spi(settings) => Some(spi::speed(settings, &output.wires[0])),
         OutputKind::Board(settings) => board::speed(settings, &output.wires, all),
         OutputKind::Dmx(settings) => Some(dmx::speed(settings)),
+        OutputKind::Dpi(settings) => dpi::speed(settings, &output.wires),
         OutputKind::Virtual => None,
     }
 }
@@ -41,6 +43,7 @@ pub fn pin_name(output: &Output, port: u16) -> Option<String> {
     match &output.kind {
         OutputKind::Spi(settings) => spi::pin_name(settings),
         OutputKind::Board(settings) => board::pin_name(settings, port),
+        OutputKind::Dpi(settings) => settings.pin_name(port),
         OutputKind::Dmx(_) | OutputKind::Virtual => None,
     }
 }

@@ -4,6 +4,7 @@
 pub mod board;
 mod device;
 mod dmx;
+mod dpi;
 mod follower;
 mod kinds;
 mod mailbox;

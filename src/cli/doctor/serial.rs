@@ -16,7 +16,7 @@ pub(super) fn check(report: &mut Report, pi: &Pi, account: &Account, config: Opt
         let (device, board) = match &output.kind {
             OutputKind::Board(board) => (&board.device, Some(board)),
             OutputKind::Dmx(dmx) => (&dmx.device, None),
-            OutputKind::Spi(_) | OutputKind::Virtual => continue,
+            OutputKind::Spi(_) | OutputKind::Dpi(_) | OutputKind::Virtual => continue,
         };
         let subject = format!("output `{}`: {}", output.name, word(device));
         if !is_free(report, pi, account, &subject, device) {
