@@ -38,7 +38,16 @@ pub fn refusal(command: &mut Command) -> String {
 /// A program in the background. Dropping it ends it, and prints its log if the test has failed.
 pub struct Process {
     child: Child,
+    undertaker: Child,
     log: PathBuf,
+}
+
+/// A shell that kills `child`'s process group when its input closes. The kernel closes that however
+/// the test ends, so not even SIGKILL leaves a node running.
+fn undertaker_for(child: &Child) -> Child {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "read -r _; kill -KILL 0"]).process_group(child.id() as i32);
+    shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
 }
 
 impl Process {
@@ -54,7 +63,7 @@ impl Process {
         let child = command
             .spawn()
             .unwrap_or_else(|error| panic!("{command:?}: {error}; tests/run installs it"));
-        Self { child, log: log.to_owned() }
+        Self { undertaker: undertaker_for(&child), child, log: log.to_owned() }
     }
 
     pub fn id(&self) -> u32 {
@@ -104,12 +113,41 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if self.is_running() {
-            killpg(self.pid(), Signal::SIGKILL).ok();
-            self.child.wait().ok();
-        }
+        killpg(self.pid(), Signal::SIGKILL).ok();
+        self.child.wait().ok();
+        self.undertaker.wait().ok();
         if std::thread::panicking() {
             eprintln!("--- {} ---\n{}", self.log.display(), self.log());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The test runs a copy of itself, which this variable tells to start a program and be killed.
+    const VICTIMS_LOG: &str = "KIT_VICTIMS_LOG";
+
+    #[test]
+    fn a_killed_test_leaves_nothing_running() {
+        if let Some(log) = std::env::var_os(VICTIMS_LOG) {
+            let mut shell = Command::new("sh");
+            shell.args(["-c", "sleep 60 & echo started $!; wait"]);
+            let program = Process::start(&mut shell, log.as_ref());
+            program.wait_for_log("started");
+            kill(Pid::this(), Signal::SIGKILL).unwrap();
+        }
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let mut copy = Command::new(std::env::current_exe().unwrap());
+        copy.arg("a_killed_test_leaves_nothing_running").env(VICTIMS_LOG, log.path());
+        assert_eq!(copy.output().unwrap().status.code(), None);
+
+        let said = std::fs::read_to_string(log.path()).unwrap();
+        let grandchild = said.trim().strip_prefix("started ").unwrap();
+        crate::wait_for("the program's own child to end", || {
+            let command_line = std::fs::read(format!("/proc/{grandchild}/cmdline"));
+            command_line.unwrap_or_default().is_empty().then_some(())
+        });
     }
 }
