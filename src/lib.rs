@@ -10,10 +10,11 @@ mod board;
 mod chip;
 mod cli;
 mod config;
+mod count;
 mod dpi;
 mod engine;
-mod fpp;
 mod finding;
+mod fpp;
 mod fseq;
 #[cfg(fuzzing)]
 pub mod fuzzing;

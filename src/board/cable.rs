@@ -57,7 +57,8 @@ impl Cable<'_> {
     pub(super) fn time_for(&self, board: &Description, bytes: usize) -> Duration {
         Duration::from_nanos(if board.native_usb {
             // Boards take turns, packet by packet, until each has its frame.
-            let on_the_bus = bytes + self.neighbours.iter().map(|&len| len.min(bytes)).sum::<usize>();
+            let on_the_bus =
+                bytes + self.neighbours.iter().map(|&len| len.min(bytes)).sum::<usize>();
             let alone = bytes as u64 * NS_PER_SECOND / USB_BYTES_PER_SECOND;
             alone.max(on_the_bus as u64 * NS_PER_SECOND / SHARED_USB_BYTES_PER_SECOND)
         } else if self.is_held_by_its_bridge() {

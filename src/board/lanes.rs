@@ -42,7 +42,11 @@ pub struct Misfit {
 }
 
 /// Each wire's signal and lane.
-pub(super) fn of(board: &Description, name: &str, wires: &[Chain]) -> Result<Vec<(Signal, Lane)>, Misfit> {
+pub(super) fn of(
+    board: &Description,
+    name: &str,
+    wires: &[Chain],
+) -> Result<Vec<(Signal, Lane)>, Misfit> {
     let mut clock_users = HashMap::new();
     let mut lanes = Vec::new();
     for (index, wire) in wires.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod count;
 mod doctor;
 mod flash;
 mod import;
@@ -47,6 +48,9 @@ enum Command {
     ImportXlights(import::Args),
     /// Say what is wrong with this Pi and how to mend it
     Doctor(doctor::Args),
+    /// Count a strand's pixels through a wire from its far end to MISO, or test the SPI bus
+    #[command(after_help = count::DIVIDER_WARNING)]
+    Count(count::Args),
     /// Write a board's firmware
     Flash(flash::Args),
     /// Write the man page and the shell completions
@@ -78,6 +82,7 @@ pub fn main() -> ExitCode {
         Command::Play(args) => play::run(args, &config),
         Command::ImportXlights(args) => import::run(args),
         Command::Doctor(args) => doctor::run(args, &config),
+        Command::Count(args) => count::run(args, &config),
         Command::Flash(args) => flash::run(args, &config),
         Command::Manual(args) => manual::run(args),
     };

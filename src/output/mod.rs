@@ -19,6 +19,7 @@ use std::time::{Duration, Instant};
 pub use device::Fault;
 pub use kinds::{pin_name, speed};
 pub use monitor::{Monitor, OutputState};
+pub use spi::Bus as SpiBus;
 use writer::Writer;
 
 use crate::config::Output;

@@ -41,7 +41,7 @@ pub(super) fn pin_name(settings: &Spi) -> Option<String> {
     Some(format!("GPIO{gpio} (pin {header_pin})"))
 }
 
-pub(super) struct Bus {
+pub struct Bus {
     settings: Spi,
     mode: Mode,
     /// For an inverting shifter or an inverted chip, but not both.
@@ -69,10 +69,28 @@ impl Bus {
         }
     }
 
-    fn start(&mut self) -> spi::Result<spi::Spi> {
+    fn connect(&self) -> spi::Result<spi::Spi> {
         let bus = BUSES[usize::from(self.settings.bus)];
         let chip_select = CHIP_SELECTS[usize::from(self.settings.chip_select)];
-        let mut device = spi::Spi::new(bus, chip_select, self.encoder.hz(), self.mode)?;
+        spi::Spi::new(bus, chip_select, self.encoder.hz(), self.mode)
+    }
+
+    /// Sends `bytes` at `hz`, and returns what MISO carried meanwhile.
+    pub fn exchange(&mut self, bytes: &[u8], hz: u32) -> Result<Vec<u8>, Fault> {
+        let device = self.device.take().map_or_else(|| self.connect(), Ok);
+        let device = device.map_err(|error| self.explain(&error))?;
+        let mask = if self.turns_bits_over { u8::MAX } else { 0 };
+        let sent: Vec<u8> = bytes.iter().map(|byte| byte ^ mask).collect();
+        let mut heard = vec![0; sent.len()];
+        let segment = spi::Segment::with_settings(Some(&mut heard), Some(&sent), hz, 0, 8, false);
+        device.transfer_segments(&[segment]).map_err(|error| self.explain(&error))?;
+        self.device = Some(device);
+        heard.iter_mut().for_each(|byte| *byte ^= mask);
+        Ok(heard)
+    }
+
+    fn start(&mut self) -> spi::Result<spi::Spi> {
+        let mut device = self.connect()?;
         for mut step in self.encoder.start_up() {
             device.set_clock_speed(step.hz)?;
             transfer(&mut device, &mut step.bytes, self.turns_bits_over)?;

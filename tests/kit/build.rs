@@ -4,7 +4,7 @@ use std::process::Command;
 
 fn main() {
     let out = std::env::var("OUT_DIR").unwrap();
-    for name in ["spi", "allocations"] {
+    for name in ["spi", "miso", "allocations"] {
         let source = format!("stand_in/{name}.c");
         println!("cargo::rerun-if-changed={source}");
         let status = Command::new("cc")

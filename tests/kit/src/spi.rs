@@ -7,6 +7,8 @@ use crate::decode::Wave;
 
 /// The library to preload.
 pub const STAND_IN: &str = concat!(env!("OUT_DIR"), "/spi.so");
+/// The one that gives it a MISO pin.
+pub const MISO: &str = concat!(env!("OUT_DIR"), "/miso.so");
 /// And the one that counts allocations.
 pub const ALLOCATION_COUNTER: &str = concat!(env!("OUT_DIR"), "/allocations.so");
 
