@@ -3,16 +3,11 @@
 //! The public interface is the `pixelbridge` command, its configuration file and its web routes.
 //! docs/architecture.md shows how the modules fit together.
 
-mod address;
 mod advice;
 mod audio;
-mod board;
-mod chip;
 mod cli;
 mod config;
 mod count;
-mod dpi;
-mod engine;
 mod finding;
 mod fpp;
 mod fseq;
@@ -21,17 +16,32 @@ pub mod fuzzing;
 mod input;
 mod library;
 mod log;
-mod mapping;
-mod merge;
 mod node;
 mod output;
 mod pattern;
 mod pi;
-mod protocol;
 mod rate;
 mod show;
 mod text;
 mod web;
 mod xlights;
+
+// The core. `clippy::style` includes clippy.toml's ban on I/O and clocks, which is off elsewhere.
+#[cfg_attr(not(test), deny(clippy::style))]
+mod address;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod board;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod chip;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod dpi;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod engine;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod mapping;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod merge;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod protocol;
 
 pub use cli::main;
