@@ -1,67 +1,62 @@
 //! A mistake in the file, shown at its line with a cause and a fix.
-
-use std::ops::Range;
+//!
+//! Every error is made here, and its secrets are taken out here, so whatever shows one need not care.
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
-/// A mistake, located by its bytes in the text.
-#[derive(Debug)]
-pub struct Problem {
-    pub span: Option<Range<usize>>,
-    pub cause: String,
-    pub fix: String,
-}
-
-impl Problem {
-    pub fn at(span: Range<usize>, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { span: Some(span), ..Self::in_file(cause, fix) }
-    }
-
-    pub fn in_file(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { span: None, cause: cause.into(), fix: fix.into() }
-    }
-
-    pub fn syntax(error: &toml::de::Error, text: &str) -> Self {
-        let line = error.span().map_or("", |span| {
-            text.lines().nth(line_number(text, span.start) - 1).unwrap_or_default()
-        });
-        let fix = if line.contains(['“', '”', '‘', '’']) {
-            "replace the curly quotes with straight ones (\")"
-        } else if line.chars().any(|c| !c.is_ascii() && (c.is_whitespace() || c == '\u{200B}')) {
-            "retype this line: it has a special space, as text copied from a web page may"
-        } else if text.contains('\0') {
-            "this is not a text file; save it as UTF-8"
-        } else if error.message().contains("duplicate") {
-            "give each key once; start each strand with [[strand]] and each output with [[output]]"
-        } else {
-            "each line is a [table], a # comment or key = value, with text in \"quotes\""
-        };
-        let cause = format!("this is not valid TOML: {}", crate::text::printable(error.message()));
-        Self { span: error.span(), cause, fix: fix.into() }
-    }
-}
+use super::place::Place;
+use super::problem::Problem;
+use super::secrets::Secrets;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{report}")]
 pub struct ConfigError {
     /// From 1. `None` when the mistake is in the file as a whole.
     pub line: Option<usize>,
+    /// The table and the key at fault, for showing the mistake at its field.
+    pub place: Option<Place>,
     pub cause: String,
     pub fix: String,
     /// All of the above, with the line quoted.
-    report: String,
+    report: Box<str>,
+}
+
+/// The text that a mistake is in.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub text: &'a str,
+    /// Names the text, as a path would.
+    pub origin: &'a str,
+    /// The token in force, which the text may have only in the wrong place.
+    pub token: Option<&'a str>,
 }
 
 impl ConfigError {
-    pub(super) fn new(problem: Problem, text: &str, origin: &str) -> Self {
-        let Problem { span, cause, fix } = problem;
-        let line = span.as_ref().map(|span| line_number(text, span.start));
+    pub(super) fn new(problem: Problem, place: Option<Place>, source: &Source<'_>) -> Self {
+        let (Source { text, origin, token }, Problem { span, cause, fix, .. }) = (*source, problem);
+        let span = span.map(|s| text.floor_char_boundary(s.start)..text.ceil_char_boundary(s.end));
+        let secrets = Secrets::gather(text, token);
+        let is_the_token_key = |place: &Place| *place == Place::new("web", None, "token");
+        let misplaced = span.clone().filter(|span| {
+            secrets.are_in(&text[span.clone()]) && !place.as_ref().is_some_and(is_the_token_key)
+        });
+        // A message may quote a value cut short or respelt, where no search would find the token.
+        let (cause, fix) = match misplaced {
+            Some(_) => (
+                "this cannot be used here, and is not shown because the token is in it".to_owned(),
+                "correct it: the token belongs only under [web], as `token`".to_owned(),
+            ),
+            None => (secrets.scrub(&cause), secrets.scrub(&fix)),
+        };
+        let place = place.filter(|place| !secrets.are_in(&place.table)).map(|place| {
+            let key = place.key.filter(|key| !secrets.are_in(key));
+            Place { key, ..place }
+        });
+        let line = span.as_ref().map(|span| 1 + text[..span.start].matches('\n').count());
         let report = match span {
             None => format!("{origin}: {cause}\n  = help: {fix}"),
             Some(span) => {
-                let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
-                // The quoted line may be the token's.
-                let masked = super::web::mask_secrets(text);
+                let masked = secrets.mask(text, misplaced);
                 let marked = AnnotationKind::Primary.span(span);
                 let group = Level::ERROR
                     .no_name()
@@ -71,10 +66,6 @@ impl ConfigError {
                 Renderer::plain().render(&[group])
             }
         };
-        Self { line, cause, fix, report }
+        Self { line, place, cause, fix, report: report.into() }
     }
-}
-
-fn line_number(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }

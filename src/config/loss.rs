@@ -2,11 +2,40 @@
 
 use std::time::Duration;
 
-use super::{Problem, Section};
+use serde::Deserialize;
 
-const LONGEST_TIMEOUT_SECONDS: f64 = 86_400.0;
+use super::key::{Choice, Key, Kind, Unit};
+use super::problem::Problem;
+use super::reader::Section;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub const ON_LOSS: Key = Key::new(
+    "on_loss",
+    "When data stops",
+    Kind::Choice(|| {
+        vec![
+            Choice::new("hold", "Hold the last look").or(&["keep", "freeze", "hold last"]),
+            Choice::new("black", "Go dark").or(&["off", "dark", "blackout"]),
+            Choice::new("fade", "Fade out").or(&["fade out"]),
+        ]
+    }),
+    "What it does when its data stops: hold the last look, go dark, or fade out over two seconds.",
+)
+.default("hold")
+.other_names(&["on_timeout", "data_loss"]);
+
+pub const LOSS_TIMEOUT: Key = Key::new(
+    "loss_timeout",
+    "Data has stopped after",
+    Kind::Number(0.05, 86_400.0),
+    "How many seconds without data count as stopped.",
+)
+.unset("2.5, or 10 after Art-Net")
+.unit(Unit::Seconds)
+.other_names(&["timeout"])
+.advanced();
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum OnLoss {
     Hold,
     Black,
@@ -22,13 +51,9 @@ pub struct Loss {
 
 impl Loss {
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let actions = [("hold", OnLoss::Hold), ("black", OnLoss::Black), ("fade", OnLoss::Fade)];
-        let seconds = 0.05..=LONGEST_TIMEOUT_SECONDS;
         Ok(Self {
-            action: section.optional("on_loss", |f| f.choice(&actions))?.unwrap_or(OnLoss::Hold),
-            timeout: section
-                .optional("loss_timeout", |field| field.number(seconds))?
-                .map(Duration::from_secs_f64),
+            action: section.value(&ON_LOSS)?,
+            timeout: section.value_if_set(&LOSS_TIMEOUT)?.map(Duration::from_secs_f64),
         })
     }
 }

@@ -1,9 +1,88 @@
 //! `[[output]]`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Board, Dpi, Loss, Problem, Section, Strand, Wire};
-use crate::address::{Span, UNIVERSE_SIZE, Universe};
+use super::board::Board;
+use super::dmx::Dmx;
+use super::dpi::Dpi;
+use super::key::{Choice, Key, Kind};
+use super::problem::Problem;
+use super::reader::Section;
+use super::spi::Spi;
+use super::strand::Strand;
+use super::strand_keys;
+use super::wire::Wire;
+use crate::address::UNIVERSE_SIZE;
+
+/// Those that outputs of more than one type have.
+pub const KEYS: &[&Key] = &[&NAME, &TYPE, &MAX_CURRENT];
+
+const NAME: Key =
+    Key::new("name", "Name", Kind::Name, "What its strands call it. No two outputs may share one.")
+        .required("spi0");
+
+const TYPE: Key = Key::new(
+    "type",
+    "Type",
+    Kind::Choice(|| TYPES.iter().map(|t| Choice::new(t.name, t.label).or(t.other_names)).collect()),
+    "How the lights are connected.",
+)
+.required("spi")
+.refusing(Board::UNSUPPORTED)
+.other_names(&["kind", "driver"]);
+
+const MAX_CURRENT: Key = Key {
+    help: "A limit in milliamps for all of its strands together, if they share a power supply.",
+    ..strand_keys::MAX_CURRENT
+}
+.for_types(&["spi", "board", "dpi", "virtual"]);
+
+pub struct Type {
+    pub name: &'static str,
+    label: &'static str,
+    other_names: &'static [&'static str],
+    /// Those of this type alone.
+    pub keys: &'static [&'static Key],
+    read: fn(&Section<'_>) -> Result<OutputKind, Problem>,
+}
+
+pub static TYPES: &[Type] = &[
+    Type {
+        name: "spi",
+        label: "The Pi's SPI pins",
+        other_names: &["spidev"],
+        keys: Spi::KEYS,
+        read: |section| Spi::read(section).map(OutputKind::Spi),
+    },
+    Type {
+        name: "dpi",
+        label: "A pixel hat, or the Pi's GPIO pins",
+        other_names: &["dpipixels", "hat"],
+        keys: Dpi::KEYS,
+        read: |section| Dpi::read(section).map(OutputKind::Dpi),
+    },
+    Type {
+        name: "board",
+        label: "A Pico or an Arduino on USB",
+        other_names: Board::TYPE_NAMES,
+        keys: Board::KEYS,
+        read: |section| Board::read(section).map(OutputKind::Board),
+    },
+    Type {
+        name: "dmx",
+        label: "A DMX512 line",
+        other_names: &["dmx512"],
+        keys: Dmx::KEYS,
+        read: |section| Dmx::read(section).map(OutputKind::Dmx),
+    },
+    Type {
+        name: "virtual",
+        label: "Preview only",
+        other_names: &["preview"],
+        keys: &[],
+        read: |_| Ok(OutputKind::Virtual),
+    },
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output {
@@ -26,57 +105,26 @@ pub enum OutputKind {
     Virtual,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Spi {
-    pub device: PathBuf,
-    pub bus: u8,
-    pub chip_select: u8,
-    pub speed_hz: Option<u32>,
-    pub invert: bool,
-    pub keep_clocking: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Dmx {
-    pub device: PathBuf,
-    pub universe: Universe,
-    pub adapter: Adapter,
-    pub loss: Loss,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Adapter {
-    Uart,
-    EnttecPro,
-}
-
-type ReadKind = fn(&Section<'_>) -> Result<OutputKind, Problem>;
-
-/// Each type's own keys, and its reader.
-const TYPES: [(&str, (&[&str], ReadKind)); 5] = [
-    ("spi", (Spi::KEYS, |section| Spi::read(section).map(OutputKind::Spi))),
-    ("board", (Board::KEYS, |section| Board::read(section).map(OutputKind::Board))),
-    ("dpi", (Dpi::KEYS, |section| Dpi::read(section).map(OutputKind::Dpi))),
-    ("dmx", (Dmx::KEYS, |section| Dmx::read(section).map(OutputKind::Dmx))),
-    ("virtual", (&["max_current_ma"], |_| Ok(OutputKind::Virtual))),
-];
-
 impl Output {
     /// Leaves the strands and wires for `wiring` to add.
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let mut any_keys: Vec<&str> =
-            TYPES.iter().flat_map(|(_, (keys, _))| *keys).copied().collect();
-        any_keys.sort_unstable();
-        any_keys.dedup();
-        section.allow_only(&[&["name", "type"], &any_keys[..]].concat())?;
+        let type_name = section.value::<String>(&TYPE);
+        let own = TYPES.iter().find(|one| type_name.as_ref().is_ok_and(|name| name == one.name));
+        // Its own type's come first, so that they are the ones suggested for a slip.
+        let of_types = own.into_iter().chain(TYPES).flat_map(|one| one.keys);
+        let any_keys: Vec<&Key> = KEYS.iter().chain(of_types).copied().collect();
+        section.allow(&any_keys)?;
 
-        let name = section.required("name", "\"spi0\"")?.name()?;
-        let (keys, read_kind) = section.required("type", "\"spi\"")?.choice(&TYPES)?;
-        let kind = read_kind(section)?;
-        for key in any_keys.into_iter().filter(|key| !keys.contains(key)) {
-            section.forbid(key, &format!("this output's type is {}", kind.name()))?;
+        let name = section.value(&NAME)?;
+        let own = type_name.map(|_| own.expect("a type was chosen"))?;
+        let kind = (own.read)(section)?;
+        let is_for_it = |key: &&&Key| key.types.is_empty() || key.types.contains(&own.name);
+        let applying: Vec<&str> =
+            KEYS.iter().filter(is_for_it).chain(own.keys).map(|key| key.name).collect();
+        for key in any_keys.into_iter().filter(|key| !applying.contains(&key.name)) {
+            section.forbid(key.name, &format!("this output's type is {}", own.name))?;
         }
-        let max_current_ma = section.optional("max_current_ma", |f| f.integer(1..=u32::MAX))?;
+        let max_current_ma = section.value_if_set(&MAX_CURRENT)?;
         Ok(Self { name, kind, max_current_ma, strands: Vec::new(), wires: Vec::new() })
     }
 
@@ -113,46 +161,5 @@ impl OutputKind {
             Self::Dpi(dpi) => Some(dpi.path()),
             Self::Virtual => None,
         }
-    }
-}
-
-impl Spi {
-    const KEYS: &[&str] = &["device", "speed_hz", "invert", "keep_clocking", "max_current_ma"];
-
-    fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let device = section.optional("device", |field| field.text())?.unwrap_or("/dev/spidev0.0");
-        let numbers = device.strip_prefix("/dev/spidev").and_then(|rest| rest.split_once('.'));
-        let numbers =
-            numbers.and_then(|(bus, select)| Some((bus.parse().ok()?, select.parse().ok()?)));
-        let Some((bus @ 0..=6, chip_select @ 0..=2)) = numbers else {
-            let fix = "use \"/dev/spidev0.0\", or another bus up to \"/dev/spidev6.0\"";
-            return Err(section.problem("device", "this is not one of the Pi's SPI devices", fix));
-        };
-        Ok(Self {
-            device: device.into(),
-            bus,
-            chip_select,
-            speed_hz: section.optional("speed_hz", |field| field.integer(10_000..=32_000_000))?,
-            invert: section.flag("invert", false)?,
-            keep_clocking: section.flag("keep_clocking", false)?,
-        })
-    }
-}
-
-impl Dmx {
-    const KEYS: &[&str] = &["device", "universe", "adapter", "on_loss", "loss_timeout"];
-
-    fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let adapters = [("uart", Adapter::Uart), ("enttec-pro", Adapter::EnttecPro)];
-        Ok(Self {
-            device: section.required("device", "\"/dev/ttyAMA0\"")?.name()?.into(),
-            universe: Universe(section.required("universe", "1")?.integer(0..=Universe::LAST.0)?),
-            adapter: section.optional("adapter", |f| f.choice(&adapters))?.unwrap_or(Adapter::Uart),
-            loss: Loss::read(section)?,
-        })
-    }
-
-    pub fn span(&self) -> Span {
-        Span { universe: self.universe, slots: 0..UNIVERSE_SIZE, at: 0 }
     }
 }

@@ -2,23 +2,16 @@
 
 use std::ops::Range;
 
-use super::reader::Field;
-use super::{Loss, Problem, Section};
-use crate::address::{Channel, Span, UNIVERSE_SIZE, Universe, UniverseStart};
-use crate::chip::{Chip, Order, Signal, ge};
+use serde::Deserialize;
+
+use super::key::{Key, Mistake};
+use super::loss::Loss;
+use super::problem::Problem;
+use super::reader::Section;
+use super::strand_keys as keys;
+use crate::address::{Channel, Span, Universe, UniverseStart};
+use crate::chip::{Chip, Order};
 use crate::pattern::Pattern;
-use crate::text;
-
-pub const MOST_PIXELS: usize = 2_000_000;
-
-#[rustfmt::skip]
-pub(super) const KEYS: &[&str] = &[
-    "name", "output", "chip", "pixels", "port", "clock_port",
-    "universe", "channel", "universe_size", "ddp_channel",
-    "order", "input_order", "white", "nulls", "end_nulls", "reverse", "zigzag", "group",
-    "gamma", "brightness", "white_balance", "max_current_ma", "pixel_ma",
-    "dither", "dimming", "brightness_cap", "on_loss", "loss_timeout", "idle",
-];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Strand {
@@ -57,14 +50,16 @@ pub struct Strand {
     pub levels_at: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Dimming {
     Fixed,
     Smooth,
 }
 
 /// Where the white of an RGBW chip comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum White {
     /// The console sends it. Every chip that has no white has this too.
     Channel,
@@ -107,59 +102,46 @@ impl Strand {
     }
 
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        section.allow_only(KEYS)?;
-        let name = section.required("name", "\"roof\"")?.name()?;
-        let chip = read_chip(section.required("chip", "\"ws2812b\"")?)?;
-        let count = |key: &'static str, least: usize| {
-            Ok(section.optional(key, |field| field.integer(least..=MOST_PIXELS))?.unwrap_or(least))
-        };
-        let number = |key: &'static str, least: f64, most: f64, default: f64| {
-            Ok(section.optional(key, |field| field.number(least..=most))?.unwrap_or(default))
-        };
-        let dimmings = [("fixed", Dimming::Fixed), ("smooth", Dimming::Smooth)];
-        let whites = [("channel", White::Channel), ("auto", White::Auto), ("off", White::Off)];
-        if chip.channels() != 4 {
-            section.forbid("white", &format!("{} has no white LED", chip.name))?;
+        let all_keys = keys::all();
+        section.allow(&all_keys)?;
+        let name = section.value(&keys::NAME)?;
+        let chip = Chip::named(&section.value::<String>(&keys::CHIP)?).expect("a chip was chosen");
+        for key in all_keys {
+            if let Some(chips) = key.chips.filter(|chips| !(chips.include)(chip)) {
+                let because =
+                    format!("it is for {}, and this strand is {}", chips.words, chip.name);
+                section.forbid(key.name, &because)?;
+            }
         }
-        let white = section.optional("white", |f| f.choice(&whites))?.unwrap_or(White::Channel);
+        let white: White = section.value(&keys::WHITE)?;
         let width = white.input_channels(chip);
         let plain_order = Order::parse(&"RGBW"[..width], width).unwrap_or(Order::SINGLE);
         let strand = Self {
-            white,
-            input_order: section
-                .optional("input_order", |field| read_order(field, chip, plain_order))?
-                .unwrap_or(plain_order),
             name,
             chip,
-            pixels: section.required("pixels", "50")?.integer(1..=MOST_PIXELS)?,
-            port: section.optional("port", |field| field.integer(1..=u16::MAX))?.unwrap_or(1),
-            clock_port: section.optional("clock_port", |field| field.integer(1..=u16::MAX))?,
-            start: read_start(section, white.input_channels(chip))?,
-            ddp_channel: section.optional("ddp_channel", |f| f.integer(1..=u32::MAX))?.map(Channel),
-            order: section
-                .optional("order", |field| read_order(field, chip, chip.order))?
-                .unwrap_or(chip.order),
-            nulls: count("nulls", 0)?,
-            end_nulls: count("end_nulls", 0)?,
-            reverse: section.flag("reverse", false)?,
-            zigzag: count("zigzag", 0)?,
-            group: count("group", 1)?,
-            gamma: number("gamma", 0.1, 10.0, 1.0)?,
-            brightness: number("brightness", 0.0, 100.0, 100.0)?,
-            white_balance: section
-                .optional("white_balance", |field| read_balance(field, chip))?
-                .unwrap_or([100.0; 4]),
-            max_current_ma: section.optional("max_current_ma", |f| f.integer(1..=u32::MAX))?,
-            pixel_ma: number("pixel_ma", 0.01, 100_000.0, 60.0)?,
-            dither: section.flag("dither", false)?,
-            dimming: section
-                .optional("dimming", |f| f.choice(&dimmings))?
-                .unwrap_or(Dimming::Fixed),
-            brightness_cap: section
-                .optional("brightness_cap", |field| field.integer(1..=ge::TOP_BRIGHTNESS))?
-                .unwrap_or(ge::TOP_BRIGHTNESS),
+            pixels: section.value(&keys::PIXELS)?,
+            port: section.value(&keys::PORT)?,
+            clock_port: section.value_if_set(&keys::CLOCK_PORT)?,
+            start: read_start(section, width)?,
+            ddp_channel: section.value_if_set(&keys::DDP_CHANNEL)?.map(Channel),
+            order: read_order(section, &keys::ORDER, chip, chip.order)?,
+            input_order: read_order(section, &keys::INPUT_ORDER, chip, plain_order)?,
+            white,
+            nulls: section.value(&keys::NULLS)?,
+            end_nulls: section.value(&keys::END_NULLS)?,
+            reverse: section.value(&keys::REVERSE)?,
+            zigzag: section.value(&keys::ZIGZAG)?,
+            group: section.value(&keys::GROUP)?,
+            gamma: section.value(&keys::GAMMA)?,
+            brightness: section.value(&keys::BRIGHTNESS)?,
+            white_balance: read_balance(section, chip)?,
+            max_current_ma: section.value_if_set(&keys::MAX_CURRENT)?,
+            pixel_ma: section.value(&keys::PIXEL_CURRENT)?,
+            dither: section.value(&keys::DITHER)?,
+            dimming: section.value(&keys::DIMMING)?,
+            brightness_cap: section.value(&keys::BRIGHTNESS_CAP)?,
             loss: Loss::read(section)?,
-            idle: section.optional("idle", read_pattern)?,
+            idle: read_idle(section)?,
             levels_at: 0,
         };
         strand.check_keys_agree(section)?;
@@ -167,14 +149,6 @@ impl Strand {
     }
 
     fn check_keys_agree(&self, section: &Section<'_>) -> Result<(), Problem> {
-        if self.chip.signal != Signal::Ge {
-            let because = format!("it is for GE bulbs, and this strand is {}", self.chip.name);
-            section.forbid("dimming", &because)?;
-            section.forbid("brightness_cap", &because)?;
-        }
-        if !self.chip.is_clocked() {
-            section.forbid("clock_port", &format!("{} has no clock line", self.chip.name))?;
-        }
         if self.dither && self.dimming == Dimming::Smooth {
             section
                 .forbid("dither", "smooth dimming already gives the levels between the steps")?;
@@ -194,22 +168,11 @@ impl Strand {
     }
 }
 
-fn read_chip(field: Field<'_>) -> Result<&'static Chip, Problem> {
-    let name = field.text()?.trim();
-    Chip::named(name).ok_or_else(|| field.unknown(name, &Chip::names()))
-}
-
 fn read_start(section: &Section<'_>, width: usize) -> Result<Option<UniverseStart>, Problem> {
-    let Some(universe) = section.optional("universe", |f| f.integer(0..=Universe::LAST.0))? else {
-        section.forbid("channel", "this strand has no `universe`")?;
-        section.forbid("universe_size", "this strand has no `universe`")?;
-        return Ok(None);
-    };
-    let channel =
-        section.optional("channel", |f| f.integer(1..=UNIVERSE_SIZE as u32))?.unwrap_or(1);
-    let universe_size = section
-        .optional("universe_size", |field| field.integer(1..=UNIVERSE_SIZE))?
-        .unwrap_or(UniverseStart::usual_size(width));
+    let channel: u32 = section.value(&keys::CHANNEL)?;
+    let universe_size =
+        section.value_if_set(&keys::SIZE)?.unwrap_or(UniverseStart::usual_size(width));
+    let Some(universe) = section.value_if_set(&keys::UNIVERSE)? else { return Ok(None) };
     if channel as usize > universe_size {
         let cause =
             format!("channel {channel} is past this strand's universe size, {universe_size}");
@@ -223,38 +186,32 @@ fn read_start(section: &Section<'_>, width: usize) -> Result<Option<UniverseStar
     }))
 }
 
-fn read_order(field: Field<'_>, chip: &Chip, usual: Order) -> Result<Order, Problem> {
-    if chip.channels() == 1 {
-        return Err(field.problem("a bulb of one colour has no `order`", "remove this line"));
-    }
-    let letters = field.text()?.trim();
-    Order::parse(letters, usual.channels().len()).ok_or_else(|| {
-        let cause = format!("`{}` is not an order for {}", text::printable(letters), chip.name);
-        field.problem(cause, format!("use each letter of \"{usual}\" once"))
+fn read_order(
+    section: &Section<'_>,
+    key: &Key,
+    chip: &Chip,
+    usual: Order,
+) -> Result<Order, Problem> {
+    let Some(letters) = section.value_if_set::<String>(key)? else { return Ok(usual) };
+    Order::parse(&letters, usual.channels().len()).ok_or_else(|| {
+        let cause = format!("`{letters}` is not an order for this strand of {}", chip.name);
+        section.problem(key.name, cause, format!("use each letter of \"{usual}\" once"))
     })
 }
 
-fn read_balance(field: Field<'_>, chip: &Chip) -> Result<[f64; 4], Problem> {
-    if chip.channels() == 1 {
-        return Err(
-            field.problem("a bulb of one colour has no `white_balance`", "use `brightness`")
-        );
-    }
-    let items = field.items()?;
-    if !(3..=chip.channels()).contains(&items.len()) {
-        let fix = "give red, green and blue, such as [100, 90, 80]; an RGBW chip may add white";
-        return Err(field.problem("`white_balance` needs one percentage for each colour", fix));
-    }
+fn read_balance(section: &Section<'_>, chip: &Chip) -> Result<[f64; 4], Problem> {
     let mut balance = [100.0; 4];
-    for (percent, item) in balance.iter_mut().zip(items) {
-        *percent = item.number(0.0..=100.0)?;
+    let Some(given) = section.value_if_set::<Vec<f64>>(&keys::BALANCE)? else { return Ok(balance) };
+    if !(3..=chip.channels()).contains(&given.len()) {
+        let cause = "`white_balance` needs one percentage for each colour";
+        let fix = "give red, green and blue, such as [100, 90, 80]; an RGBW chip may add white";
+        return Err(section.problem(keys::BALANCE.name, cause, fix));
     }
+    balance[..given.len()].copy_from_slice(&given);
     Ok(balance)
 }
 
-fn read_pattern(field: Field<'_>) -> Result<Pattern, Problem> {
-    let name = field.text()?.trim();
-    let unknown =
-        |fix: String| field.problem(format!("unknown pattern `{}`", text::printable(name)), fix);
-    name.parse().map_err(unknown)
+fn read_idle(section: &Section<'_>) -> Result<Option<Pattern>, Problem> {
+    let pattern = section.value_if_set::<String>(&keys::IDLE)?.map(|name| keys::pattern(&name));
+    pattern.transpose().map_err(|Mistake { cause, fix }| section.problem("idle", cause, fix))
 }

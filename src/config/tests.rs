@@ -1,5 +1,5 @@
 use super::*;
-use crate::chip::CHIPS;
+use crate::address::Universe;
 
 const OUTPUT: &str = "[[output]]\nname = 'out'\ntype = 'virtual'\n";
 const STRAND: &str =
@@ -167,16 +167,4 @@ fn no_damage_to_a_file_panics_the_reader_or_reaches_the_terminal() {
         }
     }
     assert!(refusals > 2500);
-}
-
-#[test]
-fn the_docs_name_every_strand_key_and_chip() {
-    let read = |page| std::fs::read_to_string(kit::repo(page)).unwrap();
-    let (reference, wiring) = (read("docs/configuration.md"), read("docs/wiring.md"));
-    for key in strand::KEYS {
-        assert!(reference.contains(&format!("`{key}`")), "{key}");
-    }
-    for chip in CHIPS {
-        assert!(wiring.contains(&format!("`{}`", chip.name)), "{}", chip.name);
-    }
 }

@@ -1,32 +1,22 @@
 //! Hangs the strands on their outputs, and refuses what cannot be wired.
 
 use std::collections::{HashMap, HashSet};
-use std::ops::Range;
 
-use super::strand::MOST_PIXELS;
-use super::{Dimming, Output, OutputKind, Problem, Section, Spi, Strand};
+use super::output::{Output, OutputKind};
+use super::problem::Problem;
+use super::reader::Section;
+use super::spi::Spi;
+use super::strand::{Dimming, Strand};
+use super::strand_keys::{MOST_PIXELS, OUTPUT};
+use super::wire::Wire;
 use crate::address::Universe;
 use crate::chip::spi::{Encoder, LONGEST_DMA_TRANSFER};
-use crate::chip::{Chip, Signal, ge};
+use crate::chip::{Signal, ge};
 
 const MOST_UNIVERSES: usize = 8192;
 /// Each output has a thread.
 const MOST_OUTPUTS: usize = 1024;
 const SPLIT_THE_SHOW: &str = "split the show over several nodes";
-
-/// The chain of strands on one port.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wire {
-    pub port: u16,
-    pub clock_port: Option<u16>,
-    pub chip: &'static Chip,
-    /// Nulls included.
-    pub pixels: usize,
-    /// Its place in the output's levels.
-    pub levels: Range<usize>,
-    /// For GE: the brightness byte, if every bulb always has the same one.
-    pub fixed_brightness: Option<u8>,
-}
 
 type Located<'a> = (Strand, &'a Section<'a>);
 
@@ -103,14 +93,14 @@ fn read_strands<'a>(
 }
 
 fn find_output(section: &Section<'_>, outputs: &[Output]) -> Result<usize, Problem> {
-    let field = section.required("output", "\"spi0\"")?;
-    let name = field.name()?;
-    outputs.iter().position(|output| output.name == name).ok_or_else(|| match outputs {
-        [] => field.problem(
-            format!("there is no output `{name}`"),
-            format!("add an [[output]] with name = \"{name}\" and a type"),
-        ),
-        _ => field.unknown(&name, &outputs.iter().map(|o| o.name.as_str()).collect::<Vec<_>>()),
+    let name: String = section.value(&OUTPUT)?;
+    outputs.iter().position(|output| output.name == name).ok_or_else(|| {
+        let names: Vec<&str> = outputs.iter().map(|output| output.name.as_str()).collect();
+        let fix = match outputs {
+            [] => format!("add an [[output]] with name = \"{name}\" and a type"),
+            _ => crate::text::suggest(&name, &names),
+        };
+        section.problem("output", format!("there is no output `{name}`"), fix)
     })
 }
 

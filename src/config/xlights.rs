@@ -1,9 +1,41 @@
 //! `[xlights]`.
 
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::SocketAddr;
 
-use super::reader::Field;
-use super::{Output, OutputKind, Problem, Section};
+use super::key::{Key, Kind};
+use super::listen;
+use super::output::{Output, OutputKind};
+use super::problem::Problem;
+use super::reader::Section;
+
+pub const KEYS: &[&Key] = &[&UPLOAD, &OUTPUTS, &LISTEN];
+
+const UPLOAD: Key = Key::new(
+    "upload",
+    "Take uploads from xLights",
+    Kind::Flag,
+    "Answers Discover, Upload and FPP Connect in xLights. A new installation of the package has \
+     it on.",
+)
+.default("false")
+.other_names(&["enabled"]);
+
+const OUTPUTS: Key = Key::new(
+    "outputs",
+    "Outputs, in port order",
+    Kind::List(&Kind::Name),
+    "The outputs that the ports in xLights run through, in order. An SPI bus has one port.",
+)
+.unset("every pixel output, in the order of the file");
+
+const LISTEN: Key = Key::new(
+    "listen",
+    "Address and port",
+    Kind::Custom("address", |text| listen::respell(text, 80)),
+    "Where uploads are taken. xLights knows only port 80.",
+)
+.default("0.0.0.0:80")
+.advanced();
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Xlights {
@@ -15,18 +47,12 @@ pub struct Xlights {
 
 impl Xlights {
     pub(super) fn read(section: &Section<'_>, outputs: &[Output]) -> Result<Self, Problem> {
-        section.allow_only(&["upload", "listen", "outputs"])?;
-        let listen = section.optional("listen", |field| {
-            field.text()?.parse().map_err(|_| {
-                field.problem("`listen` must be an address and a port", "use \"0.0.0.0:80\"")
-            })
-        })?;
-        let names: Option<Vec<String>> =
-            section.optional("outputs", |f| f.items()?.into_iter().map(Field::name).collect())?;
+        section.allow(KEYS)?;
+        let names: Option<Vec<String>> = section.value_if_set(&OUTPUTS)?;
         check_outputs(section, names.as_deref().unwrap_or_default(), outputs)?;
         Ok(Self {
-            upload: section.flag("upload", false)?,
-            listen: listen.unwrap_or((Ipv4Addr::UNSPECIFIED, 80).into()),
+            upload: section.value(&UPLOAD)?,
+            listen: section.value(&LISTEN)?,
             outputs: names,
         })
     }
