@@ -2,9 +2,37 @@
 
 use std::path::{Path, PathBuf};
 
+use super::key::{Choice, Key, Kind};
 use super::reader::Field;
 use super::{Problem, Section, Wire};
 use crate::dpi::{Chain, Gpio, HATS, Hat, MOST_BANKS, Misfit, Plan, Wiring};
+
+const GPIOS: Kind =
+    Kind::List(&Kind::Whole(*Gpio::USABLE.start() as i64, *Gpio::USABLE.end() as i64));
+
+const HAT: Key = Key::new(
+    "hat",
+    "Hat",
+    Kind::Choice(|| HATS.iter().map(|hat| Choice::new(hat.name, hat.title)).collect()),
+    "The pixel hat on the header. For one that is not listed, give `pins` instead.",
+)
+.other_names(&["cape", "model"]);
+
+const PINS: Key =
+    Key::new("pins", "GPIO of each port", GPIOS, "The GPIO number of port 1, port 2 and so on.")
+        .other_names(&["gpios"]);
+
+const LATCHES: Key = Key::new(
+    "latches",
+    "GPIO of each latch",
+    GPIOS,
+    "The GPIO that enables each bank. Ports count through the first bank and then the next.",
+)
+.advanced();
+
+const DEVICE: Key = Key::new("device", "Graphics card", Kind::Name, "The card in /dev/dri to use.")
+    .unset("the one with a DPI connector")
+    .advanced();
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dpi {
@@ -16,7 +44,7 @@ pub struct Dpi {
 
 impl Dpi {
     pub const CARDS_FOLDER: &str = "/dev/dri";
-    pub(super) const KEYS: &[&str] = &["hat", "pins", "latches", "device", "max_current_ma"];
+    pub(super) const KEYS: &[&Key] = &[&HAT, &PINS, &LATCHES, &DEVICE];
 
     pub fn ports(&self) -> u16 {
         self.wiring.ports.len() as u16
