@@ -1,8 +1,10 @@
 //! Test patterns, as the channel levels that a console would send.
 
+use std::cmp::Ordering;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::chip::Order;
 use crate::text;
 
 /// Red, green, blue, white.
@@ -51,26 +53,59 @@ pub enum Pattern {
     Count,
     /// Yellow, cyan and white at three levels, a step every three seconds: for `white_balance`.
     Match,
+    /// Only this channel of each pixel on the wire, from 0, whatever colour that is.
+    Wire(u8),
+    /// This pixel, from 0, is white, and those before it are dim.
+    Pixel(u32),
+    /// The port's number, again and again: a red pixel for each ten, then a white one for each one.
+    Port,
+}
+
+/// What a pattern is drawn on.
+#[derive(Clone, Copy, Debug)]
+pub struct Canvas {
+    /// The colour of each of a pixel's channels, as the console sends them.
+    pub input_order: Order,
+    /// Which of those channels goes to each place on the wire.
+    pub order: Order,
+    pub port: u16,
+}
+
+impl Canvas {
+    /// Pixels of 1, 3 or 4 channels that are sent, and go on the wire, as red, green, blue, white.
+    pub fn plain(width: usize) -> Self {
+        let order = Order::parse(&"RGBW"[..width], width).unwrap_or(Order::RGB);
+        Self { input_order: order, order, port: 1 }
+    }
 }
 
 impl Pattern {
     pub fn moves(self) -> bool {
-        !matches!(self, Self::Solid(_) | Self::Count)
+        !matches!(self, Self::Solid(_) | Self::Count | Self::Wire(_) | Self::Pixel(_) | Self::Port)
     }
 
     /// Fills `channels` with pixels of `width` channels, as they are `elapsed` into the pattern.
     pub fn draw(self, elapsed: Duration, width: usize, channels: &mut [u8]) {
-        let millis = elapsed.as_millis() as u64;
-        for (index, pixel) in (0..).zip(channels.chunks_exact_mut(width)) {
-            let colour = self.colour(index, millis, width);
+        self.draw_on(Canvas::plain(width), elapsed, channels);
+    }
+
+    /// The same for a strand, so that its lights show the true colours.
+    pub fn draw_on(self, canvas: Canvas, elapsed: Duration, channels: &mut [u8]) {
+        let (millis, sent) = (elapsed.as_millis() as u64, canvas.input_order.channels());
+        for (index, pixel) in (0..).zip(channels.chunks_exact_mut(sent.len())) {
+            let colour = self.colour(index, millis, &canvas);
             match pixel {
                 [only] => *only = colour.into_iter().fold(0, u8::max),
-                _ => pixel.copy_from_slice(&colour[..width]),
+                _ => pixel
+                    .iter_mut()
+                    .zip(sent)
+                    .for_each(|(level, &of)| *level = colour[usize::from(of)]),
             }
         }
     }
 
-    fn colour(self, pixel: u64, millis: u64, width: usize) -> Colour {
+    fn colour(self, pixel: u64, millis: u64, canvas: &Canvas) -> Colour {
+        let sent = canvas.input_order.channels();
         match self {
             Self::Solid(colour) => colour,
             Self::Chase(colour) => {
@@ -80,7 +115,7 @@ impl Pattern {
             Self::Rainbow => wheel(pixel * 30 + millis * 3 / 8),
             Self::Rgb => {
                 let mut colour = BLACK;
-                colour[(millis / 1000 % width.max(3) as u64) as usize] = 255;
+                colour[(millis / 1000 % sent.len().max(3) as u64) as usize] = 255;
                 colour
             }
             Self::Count => match pixel + 1 {
@@ -92,6 +127,28 @@ impl Pattern {
             Self::Match => {
                 let step = millis / 3000;
                 dimmed([YELLOW, CYAN, WHITE][(step % 3) as usize], step / 3 % 3)
+            }
+            Self::Wire(place) => {
+                let mut colour = BLACK;
+                let channel = canvas.order.channels().get(usize::from(place));
+                if let Some(&lit) = channel.and_then(|&channel| sent.get(usize::from(channel))) {
+                    colour[usize::from(lit)] = 255;
+                }
+                colour
+            }
+            Self::Pixel(lit) => match pixel.cmp(&lit.into()) {
+                Ordering::Less => dimmed(BLUE, 3),
+                Ordering::Equal => WHITE,
+                Ordering::Greater => BLACK,
+            },
+            Self::Port => {
+                const GAP: u64 = 4;
+                let (tens, ones) = (u64::from(canvas.port / 10), u64::from(canvas.port % 10));
+                match pixel % (tens + ones + GAP) {
+                    place if place < tens => RED,
+                    place if place < tens + ones => WHITE,
+                    _ => BLACK,
+                }
             }
         }
     }

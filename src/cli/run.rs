@@ -1,14 +1,31 @@
 //! `pixelbridge run`.
 
-use tracing::info;
+use std::sync::Arc;
+
+use tracing::{error, info};
 
 use super::ConfigOption;
+use crate::config::ConfigFile;
 use crate::node::{self, Listen};
+use crate::store::{self, Broken, Store};
+use crate::web::{self, Site};
 
-pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
-    node::run(config.load()?, Listen::ToConsoles, |node| {
-        crate::web::start(node)?;
+#[derive(Default, clap::Args)]
+pub struct Args {
+    /// If the configuration is broken, run the last good one, or no strands, and serve the web page
+    #[arg(long)]
+    recover: bool,
+}
+
+pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
+    let (file, broken) = load(&args, config)?;
+    node::run(file, Listen::ToConsoles, |node| {
+        let store = match args.recover {
+            true => Store::start_with_recovery(node, broken)?,
+            false => Store::start(node)?,
+        };
         crate::show::start(node)?;
+        web::start(Arc::new(Site::new(node.clone(), store)), None)?;
         // Under `cargo run` the binary is not on the PATH.
         let program = if std::env::var_os("CARGO").is_some() {
             "cargo run --release --"
@@ -23,4 +40,15 @@ pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
         info!("ready. Point a console at this machine, or try `{program} send chase{option}`");
         Ok(())
     })
+}
+
+fn load(args: &Args, config: &ConfigOption) -> anyhow::Result<(ConfigFile, Option<Broken>)> {
+    match (config.load(), ConfigFile::locate(config.path.as_deref())) {
+        (Err(mistake), Some(path)) if args.recover => {
+            let (file, broken) = store::recover(path, mistake);
+            error!("the configuration cannot be used; mend it on the web page: {}", broken.error);
+            Ok((file, Some(broken)))
+        }
+        (loaded, _) => Ok((loaded?, None)),
+    }
 }

@@ -1,14 +1,21 @@
-//! SIGTERM and Ctrl-C stop the node. SIGHUP reloads its file, unless its terminal has closed.
+//! SIGTERM and Ctrl-C stop the node. SIGHUP asks for a reload, unless its terminal has closed.
 
 use std::io::{IsTerminal, stderr};
 
 use tokio::signal::unix::{Signal, SignalKind, signal};
-use tracing::{error, info};
+use tokio::sync::Notify;
+use tracing::info;
 
 use super::Handle;
-use super::handle::Command;
-use crate::config::ConfigFile;
-use crate::engine::Finding;
+
+/// A signal comes to the whole process, so there is one of these. It remembers a SIGHUP that comes
+/// before anyone waits for it.
+static RELOAD: Notify = Notify::const_new();
+
+/// Returns at the next SIGHUP. Only the owner of the configuration file should wait for this.
+pub async fn reload_asked() {
+    RELOAD.notified().await;
+}
 
 pub(super) struct Signals {
     terminate: Signal,
@@ -29,7 +36,7 @@ impl Signals {
         let had_terminal = stderr().is_terminal();
         let reloads = async {
             while self.hang_up.recv().await.is_some() && stderr().is_terminal() == had_terminal {
-                reload(&node).await;
+                RELOAD.notify_one();
             }
         };
         tokio::select! {
@@ -38,29 +45,6 @@ impl Signals {
             () = reloads => {}
         }
         info!("stopping: the strands go dark");
-        node.commands.send(Command::Stop).await.ok();
-    }
-}
-
-async fn reload(node: &Handle) {
-    let path = node.running().file.path.clone();
-    let Ok(loaded) = tokio::task::spawn_blocking(move || ConfigFile::find(path.as_deref())).await
-    else {
-        return;
-    };
-    match loaded {
-        Ok(file) => drop(node.apply(file).await),
-        Err(refusal) => {
-            error!("not reloaded, and the show goes on as it was: {refusal}");
-            let place = refusal.line.map(|line| format!(" at line {line}")).unwrap_or_default();
-            let message = format!(
-                "the configuration file has a mistake{place}, so the one before is still running: {}. {}",
-                refusal.cause, refusal.fix
-            );
-            node.commands
-                .send(Command::Refused(Finding::warning("reload_refused", message)))
-                .await
-                .ok();
-        }
+        node.stop_soon().await;
     }
 }

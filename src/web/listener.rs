@@ -1,66 +1,91 @@
-//! Keeping the port open at the address that `[web]` gives.
+//! Keeping a port open at the address that the configuration gives.
 
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
-use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::watch;
 use tokio::time::sleep;
-use tracing::{info, warn};
+use tracing::info;
 
-use super::connections::Connections;
-use crate::config::Web;
-use crate::node::Running;
+use super::connections::{Connections, Peer};
+use crate::config::Config;
+use crate::finding::Finding;
+use crate::node::Handle;
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 /// Accepting fails when the process is out of files, and would fail again at once.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 
-#[derive(Default)]
+/// What a port is for.
+pub struct Purpose {
+    /// Such as "the web page".
+    pub name: &'static str,
+    /// The table that has its `listen`.
+    pub table: &'static str,
+    /// `None` keeps it closed.
+    pub address: Box<dyn Fn(&Config) -> Option<SocketAddr> + Send + Sync>,
+}
+
 pub struct Listener {
+    purpose: Purpose,
+    node: Handle,
     wanted: Option<SocketAddr>,
     socket: Option<TcpListener>,
-    has_warned: bool,
     connections: Connections,
 }
 
 impl Listener {
-    /// Opens, moves or closes the port, if it is not as `web` says.
-    pub fn follow(&mut self, web: &Web) {
-        let wanted = web.enabled.then_some(web.listen);
+    /// Opens the port at once, if it can.
+    pub fn open(purpose: Purpose, node: Handle) -> Self {
+        let mut listener =
+            Self { purpose, node, wanted: None, socket: None, connections: <_>::default() };
+        listener.follow();
+        listener
+    }
+
+    /// Opens, moves or closes the port, if it is not as the configuration says.
+    fn follow(&mut self) {
+        let (Purpose { name, table, address }, running) = (&self.purpose, self.node.running());
+        let wanted = address(&running.file.config);
         if wanted != self.wanted {
             if self.socket.is_some() && wanted.is_none() {
-                info!("the web page is off");
+                info!("{name} is off");
             }
-            *self = Self { wanted, ..Self::default() };
+            (self.wanted, self.socket, self.connections) = (wanted, None, <_>::default());
+            self.node.report(name, Vec::new());
         }
         let (Some(address), None) = (wanted, &self.socket) else { return };
-        match bind(address) {
+        let fault = match bind(address) {
             Ok(socket) => {
-                let mode =
-                    if web.token.is_none() { " (read-only: [web] has no token)" } else { "" };
-                info!("the web page is at {}{mode}", url(socket.local_addr().unwrap_or(address)));
+                let is_read_only = running.file.config.web.token.is_none();
+                let mode = if is_read_only { " (read-only: [web] has no token)" } else { "" };
+                info!("{name} is at {}{mode}", url(socket.local_addr().unwrap_or(address)));
                 self.socket = Some(socket);
+                None
             }
-            Err(error) if !std::mem::replace(&mut self.has_warned, true) => warn!(
-                "no web page yet: cannot listen on {address}: {error}; {}. The lights run without it",
-                how_to_mend(&error)
-            ),
-            Err(_) => {}
-        }
+            Err(error) => Some(format!(
+                "{name} is not open yet: cannot listen on {address}: {error}; {}. The lights run without it",
+                how_to_mend(&error, table)
+            )),
+        };
+        self.node.report(
+            name,
+            fault.map(|fault| Finding::warning("web_port", fault)).into_iter().collect(),
+        );
     }
 
     /// Returns when the node stops.
-    pub async fn serve(mut self, router: Router, mut reloads: watch::Receiver<Arc<Running>>) {
+    pub async fn serve(mut self, router_for: impl Fn(&Peer) -> Router) {
+        let mut reloads = self.node.reloads();
         loop {
-            self.follow(&reloads.borrow_and_update().file.config.web);
+            reloads.mark_unchanged();
+            self.follow();
             tokio::select! {
                 changed = reloads.changed() => if changed.is_err() { return },
                 Some((stream, peer)) = self.accept() => {
-                    self.connections.serve(stream, peer.ip(), router.clone());
+                    self.connections.serve(stream, peer, router_for(&peer));
                     // Lets it be answered before a flood of others can push it out.
                     tokio::task::yield_now().await;
                 }
@@ -69,10 +94,14 @@ impl Listener {
         }
     }
 
-    async fn accept(&self) -> Option<(TcpStream, SocketAddr)> {
+    async fn accept(&self) -> Option<(TcpStream, Peer)> {
         loop {
             match self.socket.as_ref()?.accept().await {
-                Ok(accepted) => return Some(accepted),
+                Ok((stream, _)) => {
+                    if let Some(peer) = Peer::of(&stream) {
+                        return Some((stream, peer));
+                    }
+                }
                 Err(_) => sleep(PAUSE_AFTER_ERROR).await,
             }
         }
@@ -92,13 +121,14 @@ pub fn try_move(from: SocketAddr, to: SocketAddr) -> io::Result<()> {
     std::net::TcpListener::bind((to.ip(), port)).map(drop)
 }
 
-pub fn how_to_mend(error: &io::Error) -> &'static str {
+pub fn how_to_mend(error: &io::Error, table: &str) -> String {
+    let key = format!("`listen` under [{table}]");
     match error.kind() {
-        ErrorKind::AddrInUse => {
-            "stop the program that has the port, or change `listen` under [web]"
-        }
-        ErrorKind::PermissionDenied => "give `listen` under [web] a port from 1024 up",
-        _ => "give `listen` under [web] one of this machine's addresses, or 0.0.0.0 for all",
+        ErrorKind::AddrInUse => format!("stop the program that has the port, or change {key}"),
+        ErrorKind::PermissionDenied => format!(
+            "run the node as the package's service, which may use port 80, or give {key} a port from 1024 up"
+        ),
+        _ => format!("give {key} one of this machine's addresses, or 0.0.0.0 for all"),
     }
 }
 

@@ -1,4 +1,4 @@
-//! `GET /metrics`: the status, for Prometheus. The names are public: docs/web.md lists them.
+//! `GET /metrics`: the status, for Prometheus. The names are public: docs/api.md lists them.
 //!
 //! No label comes from the network, so a sender cannot add to the series.
 
@@ -12,8 +12,8 @@ use prometheus_client::encoding::text;
 use prometheus_client::metrics::{counter::Counter, family::Family, gauge::Gauge};
 use prometheus_client::registry::Registry;
 
-use super::Site;
 use super::refusal::Refusal;
+use super::site::Site;
 use super::status::{Current, Output, STRAND_STATES, Status, Strand, state_name};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -21,7 +21,7 @@ const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset
 type Labels = Vec<(&'static str, String)>;
 
 pub async fn get(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Refusal> {
-    let snapshot = site.status.get(&site).await?;
+    let snapshot = site.snapshot().await?;
     let text = snapshot.metrics.get_or_init(|| encode(&snapshot.status).into());
     Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], text.clone()))
 }

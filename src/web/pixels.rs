@@ -7,8 +7,8 @@ use axum::Json;
 use axum::extract::{Query, State};
 use serde::Serialize;
 
-use super::Site;
 use super::refusal::Refusal;
+use super::site::Site;
 use crate::config::Strand;
 use crate::output::Monitor;
 use crate::text::printable;

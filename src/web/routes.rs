@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::body::{Body, Bytes, HttpBody};
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::middleware::{Next, from_fn, from_fn_with_state, map_response};
 use axum::response::{IntoResponse, Response};
@@ -15,7 +15,8 @@ use flate2::write::GzEncoder;
 
 use super::access::{self, Owner};
 use super::refusal::Refusal;
-use super::{Site, configuration, metrics, page, pixels, status, test_pattern};
+use super::site::{Routes, Site};
+use super::{configuration, metrics, page, pixels, test_pattern};
 use crate::text::printable;
 
 const ON_EVERY_ANSWER: [(&str, &str); 5] = [
@@ -34,29 +35,53 @@ const ON_EVERY_ANSWER: [(&str, &str); 5] = [
 /// Less than this fits in a packet or two anyway.
 const LEAST_TO_COMPRESS: u64 = 2048;
 
-pub fn router(site: Arc<Site>) -> Router {
-    let polled = Router::new()
-        .route("/api/status", get(status::get))
+pub fn for_page(site: &Arc<Site>) -> Router {
+    guarded(site, routes())
+}
+
+/// `own` come first, and any other request is the page's.
+pub fn for_second_port(site: &Arc<Site>, own: Routes) -> Router {
+    let only_if_open = from_fn_with_state(site.clone(), access::check_page_is_open);
+    let page: Router = routes().layer(only_if_open).with_state(site.clone());
+    let page = axum::routing::any_service(page);
+    guarded(site, own.method_not_allowed_fallback(page.clone()).fallback(page))
+}
+
+fn guarded(site: &Arc<Site>, routes: Routes) -> Router {
+    routes
+        .layer(from_fn_with_state(site.clone(), access::check_host))
+        .layer(map_response(protect))
+        .with_state(site.clone())
+}
+
+fn routes() -> Routes {
+    let compressed = page::router()
+        .route("/api/status", get(status))
         .route("/api/pixels", get(pixels::get))
         .route("/metrics", get(metrics::get))
         .route_layer(from_fn(compress));
-    page::router()
-        .merge(polled)
+    compressed
         .route("/api/config", get(configuration::get).put(configuration::put))
+        .route("/api/config/broken", get(configuration::broken))
         .route("/api/test", post(test_pattern::start).delete(test_pattern::stop))
         .route("/api/auth", get(async |_: Owner| StatusCode::NO_CONTENT))
         .fallback(async |request: Request| unknown(StatusCode::NOT_FOUND, &request))
         .method_not_allowed_fallback(async |request: Request| {
             unknown(StatusCode::METHOD_NOT_ALLOWED, &request)
         })
-        .layer(from_fn_with_state(site.clone(), access::check_host))
-        .layer(map_response(protect))
-        .with_state(site)
+}
+
+async fn status(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Refusal> {
+    let snapshot = site.snapshot().await?;
+    let json = snapshot.json.get_or_init(|| {
+        serde_json::to_vec(&snapshot.status).expect("every key is a string").into()
+    });
+    Ok(([(header::CONTENT_TYPE, "application/json")], json.clone()))
 }
 
 fn unknown(status: StatusCode, request: &Request) -> Refusal {
     let route = printable(&format!("{} {}", request.method(), request.uri().path()));
-    Refusal::new(status, format!("there is no route {route}"), "docs/web.md lists the routes")
+    Refusal::new(status, format!("there is no route {route}"), "docs/api.md lists the routes")
 }
 
 async fn protect(mut response: Response) -> Response {

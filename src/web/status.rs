@@ -1,78 +1,22 @@
-//! `GET /api/status`. The fields' names are public: docs/web.md lists them.
+//! `GET /api/status`. The fields' names are public: docs/api.md lists them.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use axum::body::Bytes;
-use axum::extract::State;
-use axum::http::header;
-use axum::response::IntoResponse;
 use serde::Serialize;
-use tokio::sync::Mutex;
 
-use super::refusal::Refusal;
-use super::{Site, secret};
 use crate::config::{self, OutputKind};
 use crate::engine::{self, Severity, SourceSummary, StrandState};
 use crate::mapping::Draw;
 use crate::node;
 use crate::output::{Monitor, OutputState};
-
-/// However many ask, the frame loop is asked no more often than this.
-const FRESH_FOR: Duration = Duration::from_millis(200);
+use crate::store::{self, Instead};
 
 pub const STRAND_STATES: [StrandState; 6] = {
     use StrandState::*;
     [Waiting, Idle, Live, Lost, Test, Sequence]
 };
-
-pub async fn get(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Refusal> {
-    let snapshot = site.status.get(&site).await?;
-    let json = snapshot.json.get_or_init(|| {
-        serde_json::to_vec(&snapshot.status).expect("every key is a string").into()
-    });
-    Ok(([(header::CONTENT_TYPE, "application/json")], json.clone()))
-}
-
-#[derive(Default)]
-pub struct Cache(Mutex<Option<Arc<Snapshot>>>);
-
-/// The status at one moment, and its two forms once they are asked for.
-pub struct Snapshot {
-    pub status: Status,
-    pub metrics: OnceLock<Bytes>,
-    json: OnceLock<Bytes>,
-    running: Arc<node::Running>,
-    taken: Instant,
-}
-
-impl Cache {
-    pub async fn get(&self, site: &Site) -> Result<Arc<Snapshot>, Refusal> {
-        let mut latest = self.0.lock().await;
-        if let Some(snapshot) = &*latest
-            && snapshot.taken.elapsed() < FRESH_FOR
-            && Arc::ptr_eq(&snapshot.running, &site.node.running())
-        {
-            return Ok(snapshot.clone());
-        }
-        let report = site.node.status().await.ok_or_else(Refusal::stopping)?;
-        let snapshot = Snapshot {
-            status: Status::new(&report, site.configuration.public(&report.running.file).revision),
-            metrics: OnceLock::new(),
-            json: OnceLock::new(),
-            running: report.running,
-            taken: Instant::now(),
-        };
-        Ok(latest.insert(Arc::new(snapshot)).clone())
-    }
-
-    /// Makes the next answer show a change that was just made.
-    pub async fn forget(&self) {
-        *self.0.lock().await = None;
-    }
-}
 
 #[derive(Serialize)]
 pub struct Status {
@@ -82,6 +26,9 @@ pub struct Status {
     pub read_only: bool,
     pub config_path: Option<String>,
     pub config_revision: String,
+    pub brightness: f64,
+    pub lights_on: bool,
+    pub broken: Option<Broken>,
     pub findings: Vec<Finding>,
     pub sources: Vec<Source>,
     pub source_count: usize,
@@ -89,6 +36,14 @@ pub struct Status {
     pub strands: Vec<Strand>,
     pub packets: BTreeMap<&'static str, u64>,
     pub ignored_packets: BTreeMap<&'static str, u64>,
+}
+
+#[derive(Serialize)]
+pub struct Broken {
+    error: String,
+    fix: String,
+    line: Option<usize>,
+    running: Instead,
 }
 
 #[derive(Serialize)]
@@ -156,9 +111,11 @@ pub struct Current {
 }
 
 impl Status {
-    fn new(report: &node::Status, config_revision: String) -> Self {
+    pub fn new(report: &node::Status, stored: &store::State) -> Self {
         let node::Status { running, summary, findings, uptime, .. } = report;
-        let config = &running.file.config;
+        // A test may be running a strand with other settings than those of the text.
+        let is_saved = running.file.text == stored.file.text;
+        let config = if is_saved { &stored.file.config } else { &running.file.config };
         let (mut outputs, mut strands) = (Vec::new(), Vec::new());
         for ((output, monitor), states) in
             config.outputs.iter().zip(&running.monitors).zip(&summary.strands)
@@ -178,8 +135,16 @@ impl Status {
             config_path: running.file.path.as_ref().map(|path| {
                 std::path::absolute(path).as_ref().unwrap_or(path).display().to_string()
             }),
-            config_revision,
-            findings: findings.iter().map(|finding| Finding::new(finding, &config.web)).collect(),
+            config_revision: stored.revision.clone(),
+            brightness: report.brightness,
+            lights_on: report.lights_on,
+            broken: stored.broken.as_deref().map(|store::Broken { error, running, .. }| Broken {
+                error: error.cause.clone(),
+                fix: error.fix.clone(),
+                line: error.line,
+                running: *running,
+            }),
+            findings: findings.iter().map(Finding::new).collect(),
             sources: summary.sources.iter().map(Source::new).collect(),
             source_count: summary.source_count,
             outputs,
@@ -191,17 +156,12 @@ impl Status {
 }
 
 impl Finding {
-    fn new(finding: &engine::Finding, web: &config::Web) -> Self {
+    pub fn new(finding: &engine::Finding) -> Self {
         let severity = match finding.severity {
             Severity::Warning => "warning",
             Severity::Note => "note",
         };
-        let message = match finding.kind {
-            // It quotes a file with a mistake, where the token may be in any place.
-            "reload_refused" => secret::scrub(&finding.message, web),
-            _ => finding.message.clone(),
-        };
-        Self { kind: finding.kind, severity, message }
+        Self { kind: finding.kind, severity, message: finding.message.clone() }
     }
 }
 

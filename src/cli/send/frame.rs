@@ -21,7 +21,7 @@ pub struct Target {
 impl From<&Strand> for Target {
     fn from(strand: &Strand) -> Self {
         let &Strand { start, ddp_channel, .. } = strand;
-        Self { width: strand.chip.channels(), channels: strand.channels(), start, ddp_channel }
+        Self { width: strand.input_channels(), channels: strand.channels(), start, ddp_channel }
     }
 }
 

@@ -1,0 +1,58 @@
+//! What the routes share.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use axum::Router;
+use axum::http::StatusCode;
+
+use super::connections::Peer;
+use super::guesses::Guesses;
+use super::refusal::Refusal;
+use super::snapshot::{self, Snapshot};
+use super::status::Status;
+use crate::config::Token;
+use crate::node::Handle;
+use crate::store::Store;
+
+pub type Routes = Router<Arc<Site>>;
+
+pub struct Site {
+    pub node: Handle,
+    pub store: Store,
+    pub(super) status: snapshot::Cache,
+    pub(super) guesses: Guesses,
+    /// Counts the moves of the brightness slider.
+    pub(super) drags: AtomicU64,
+}
+
+impl Site {
+    pub fn new(node: Handle, store: Store) -> Self {
+        let (status, guesses, drags) = Default::default();
+        Self { node, store, status, guesses, drags }
+    }
+
+    /// Gives the token, if that is what `peer` offered. Wrong ones are answered slowly.
+    pub async fn check_token(&self, peer: &Peer, offered: Option<&[u8]>) -> Result<Token, Refusal> {
+        let file = self.store.file();
+        let Some(token) = &file.config.web.token else {
+            let fix = match &file.path {
+                Some(path) => format!("set `token` under [web] in {}, and reload", path.display()),
+                None => "it runs the built-in example: download that as config.toml, set `token` \
+                         under [web], and start the node with it"
+                    .to_owned(),
+            };
+            return Err(Refusal::new(StatusCode::FORBIDDEN, "the node is read-only", fix));
+        };
+        let offered = offered.ok_or_else(|| Refusal::unauthorized("this needs the token"))?;
+        match self.guesses.judge(peer.address, offered, || token.matches(offered)).await {
+            true => Ok(token.clone()),
+            false => Err(Refusal::unauthorized("the token is wrong")),
+        }
+    }
+
+    pub(super) async fn snapshot(&self) -> Result<Arc<Snapshot>, Refusal> {
+        let describe = |report: &_, stored: &_| Status::new(report, stored);
+        self.status.get(&self.node, &self.store, describe).await.ok_or_else(Refusal::stopping)
+    }
+}
