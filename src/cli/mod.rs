@@ -37,7 +37,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run the node
-    Run,
+    Run(run::Args),
     /// Check the configuration, and print the patch and each output's frame rate
     Check,
     /// Send a test pattern to a node
@@ -75,8 +75,8 @@ impl ConfigOption {
 pub fn main() -> ExitCode {
     let Cli { command, config, quiet } = Cli::parse();
     crate::log::start(if quiet { Level::WARN } else { Level::INFO });
-    let outcome = match command.unwrap_or(Command::Run) {
-        Command::Run => run::run(&config),
+    let outcome = match command.unwrap_or(Command::Run(run::Args::default())) {
+        Command::Run(args) => run::run(args, &config),
         Command::Check => check::run(&config),
         Command::Send(args) => send::run(args, &config),
         Command::Play(args) => play::run(args, &config),

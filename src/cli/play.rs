@@ -53,6 +53,7 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
 
     let has_failed = Arc::new(AtomicBool::new(false));
     node::run(file, Listen::No, |node| {
+        crate::store::Store::start(node)?;
         let (node, has_failed) = (node.clone(), has_failed.clone());
         thread::Builder::new().name("play".into()).spawn(move || {
             play(&node, player, &has_failed);

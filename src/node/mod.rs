@@ -14,6 +14,7 @@ use anyhow::Context;
 
 use frame_loop::FrameLoop;
 pub use handle::{Handle, Running, Status};
+pub use signals::reload_asked;
 
 use crate::config::ConfigFile;
 
