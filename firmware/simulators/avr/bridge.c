@@ -1,8 +1,10 @@
-// The board's USB serial bridge: bytes go in at the baud rate, and replies are held for 4 ms.
+// The board's USB serial bridge: bytes go in no faster than it and the baud rate allow, and
+// replies are held for a while.
 #include <asm/termbits.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -10,8 +12,7 @@
 
 // A USB frame.
 #define HOST_DELAY_CYCLES CYCLES_PER_MS
-// The 16U2 sends short replies when a 4.1 ms timer runs out. Every one waits that long here.
-#define REPLY_DELAY_CYCLES (41 * CYCLES_PER_MS / 10)
+#define PACKET_LEN 64
 // How long the clock stops for a host that is due to send, in real time.
 #define LOCKSTEP_PATIENCE_MS 3000
 #define BAUD_TOLERANCE_PERCENT 3
@@ -27,8 +28,8 @@ struct queue {
 
 unsigned long bridge_bytes_from_host;
 
-static struct queue to_board, to_host;
-static int terminal;
+static struct queue to_board, to_host, kept;
+static int terminal, openings;
 static bool host_is_there;
 static unsigned host_baud = 1000000;
 static avr_cycle_count_t line_free_at;
@@ -76,7 +77,7 @@ void bridge_restart(void) {
 }
 
 void bridge_from_board(uint8_t byte) {
-    push(&to_host, over_the_wire(byte), avr->cycle + REPLY_DELAY_CYCLES);
+    push(&to_host, over_the_wire(byte), avr->cycle + options.bridge->reply_cycles);
 }
 
 static void read_from_host(void) {
@@ -89,8 +90,11 @@ static void read_from_host(void) {
     if (ioctl(terminal, TCGETS2, &settings) == 0 && settings.c_ospeed) host_baud = settings.c_ospeed;
     bool was_idle = !next_due(&to_board);
     if (line_free_at < avr->cycle + HOST_DELAY_CYCLES) line_free_at = avr->cycle + HOST_DELAY_CYCLES;
+    long byte_cycles = 10 * CYCLES_PER_SECOND / host_baud, bridge_cycles = options.bridge->byte_cycles;
     for (ssize_t i = 0; i < count; i++) {
-        line_free_at += 10 * CYCLES_PER_SECOND / host_baud;
+        // When the line is the slower, the bridge's own buffer hides its waits.
+        if (bridge_cycles <= byte_cycles) line_free_at += byte_cycles;
+        else line_free_at += bridge_cycles + (i % PACKET_LEN ? 0 : options.bridge->packet_cycles);
         push(&to_board, bytes[i], line_free_at);
         tap_from_host(bytes[i]);
     }
@@ -100,9 +104,14 @@ static void read_from_host(void) {
 static void write_to_host(void) {
     uint8_t bytes[256];
     size_t count = 0;
-    while (count < sizeof bytes && pop_if_due(&to_host, &bytes[count])) tap_to_host(bytes[count++]);
+    while (host_is_there && count < sizeof bytes && pop_if_due(&kept, &bytes[count])) count++;
+    for (uint8_t byte; count < sizeof bytes && pop_if_due(&to_host, &byte);) {
+        tap_to_host(byte);
+        if (host_is_there) bytes[count++] = byte;
+        else if (kept.in - kept.out < options.bridge->kept_bytes) push(&kept, byte, avr->cycle);
+    }
     // As on a real bridge, what the host does not read is lost.
-    if (count && host_is_there && write(terminal, bytes, count) < 0) return;
+    if (count && write(terminal, bytes, count) < 0) return;
 }
 
 static short poll_host(int wait_ms) {
@@ -110,8 +119,24 @@ static short poll_host(int wait_ms) {
     return poll(&host, 1, wait_ms) > 0 ? host.revents : 0;
 }
 
+// Whether the host has opened the device with nobody else holding it, which raises DTR. The
+// events are queued, so even a short closing is seen on a busy machine.
+static bool was_opened(void) {
+    static int holders;
+    bool opened = false;
+    for (struct inotify_event event; read(openings, &event, sizeof event) == sizeof event;) {
+        if (event.mask & IN_OPEN) opened |= holders++ == 0;
+        if (event.mask & IN_CLOSE && holders > 0) holders--;
+    }
+    // Two closings in a row may come as one event.
+    if (!opened && poll_host(0) & POLLHUP) holders = 0;
+    return opened;
+}
+
 bool bridge_serve(void) {
-    bool was_there = host_is_there;
+    bool opened = was_opened();
+    // What was kept comes a USB frame later, when the host has emptied its own buffer.
+    if (opened && next_due(&kept)) kept.slots[kept.out % QUEUE_LEN].due = avr->cycle + HOST_DELAY_CYCLES;
     short events = poll_host(0);
     host_is_there = !(events & POLLHUP);
     write_to_host();
@@ -119,7 +144,7 @@ bool bridge_serve(void) {
     while (options.lockstep && tap_host_may_send(options.lockstep) && poll_host(LOCKSTEP_PATIENCE_MS) == POLLIN) {
         read_from_host();
     }
-    return host_is_there && !was_there;
+    return opened;
 }
 
 const char *bridge_open(void) {
@@ -128,5 +153,7 @@ const char *bridge_open(void) {
     const char *name = ptsname(terminal);
     // Only a terminal that has been opened once reports that nobody has it open.
     close(open(name, O_RDWR | O_NOCTTY));
+    openings = inotify_init1(IN_NONBLOCK);
+    if (openings < 0 || inotify_add_watch(openings, name, IN_OPEN | IN_CLOSE) < 0) fail("watching the terminal");
     return name;
 }

@@ -16,7 +16,8 @@
 #define FLUSH_CYCLES (20 * CYCLES_PER_MS)
 // The chip's own delay after a reset, before the boot loader runs.
 #define START_UP_CYCLES (65 * CYCLES_PER_MS)
-#define LINGER_CYCLES (5000 * CYCLES_PER_MS)
+// After one byte, a Mega's boot loader waits for this much silence.
+#define LINGER_CYCLES (9000 * CYCLES_PER_MS)
 
 static const char USAGE[] =
     "Usage: firmware/simulators/avr/run mega2560|uno [OPTIONS]\n"
@@ -24,6 +25,8 @@ static const char USAGE[] =
     "SIGUSR1 presses the reset button.\n"
     "\n"
     "  --device PATH      also make PATH a link to the board, as udev would\n"
+    "  --bridge NAME      the USB bridge: a genuine board's 16u2 (the default), or a ch340 or ft232r,\n"
+    "                     which send bytes back to back\n"
     "  --trace FILE       record every change of a pin\n"
     "  --boot-ms N        how long the boot loader ignores the host after a reset (1000)\n"
     "  --corrupt N        change one byte in N, in each direction\n"
@@ -35,7 +38,15 @@ static const struct model MODELS[] = {
     {"uno", "atmega328p", 18, false, {0x25, 0x28, 0x2B}, {0x3F, 0x3F, 0xFC}},
 };
 
-struct options options = {.boot_ms = 1000};
+static const struct bridge BRIDGES[] = {
+    // Its loop moves one byte a turn, from an endpoint with one buffer. A 4.1 ms timer sends replies.
+    {"16u2", 245, CYCLES_PER_MS / 20, 41 * CYCLES_PER_MS / 10, 128},
+    {"ch340", 0, 0, 41 * CYCLES_PER_MS / 10, 0},
+    // As it is once the host has asked for low latency. Otherwise it holds a reply for 16 ms.
+    {"ft232r", 0, 0, CYCLES_PER_MS, 0},
+};
+
+struct options options = {.bridge = &BRIDGES[0], .boot_ms = 1000};
 avr_t *avr;
 
 static volatile sig_atomic_t stopping, reset_pressed;
@@ -58,13 +69,20 @@ static long number(const char *text) {
     return value;
 }
 
+static const struct bridge *bridge_named(const char *name) {
+    for (size_t i = 0; i < sizeof BRIDGES / sizeof *BRIDGES; i++) {
+        if (!strcmp(name, BRIDGES[i].name)) return &BRIDGES[i];
+    }
+    usage(2);
+}
+
 static void read_options(int argc, char **argv) {
     static const struct option known[] = {
         {"image", required_argument, NULL, 'i'},    {"device", required_argument, NULL, 'd'},
         {"trace", required_argument, NULL, 't'},    {"boot-ms", required_argument, NULL, 'b'},
         {"corrupt", required_argument, NULL, 'c'},  {"unplug-after", required_argument, NULL, 'u'},
-        {"lockstep", required_argument, NULL, 'l'}, {"help", no_argument, NULL, 'h'},
-        {0},
+        {"lockstep", required_argument, NULL, 'l'}, {"bridge", required_argument, NULL, 'r'},
+        {"help", no_argument, NULL, 'h'},           {0},
     };
     for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
         switch (option) {
@@ -75,6 +93,7 @@ static void read_options(int argc, char **argv) {
         case 'c': options.corrupt_one_in = number(optarg); break;
         case 'u': options.unplug_after = number(optarg); break;
         case 'l': options.lockstep = number(optarg); break;
+        case 'r': options.bridge = bridge_named(optarg); break;
         default: usage(option == 'h' ? 0 : 2);
         }
     }

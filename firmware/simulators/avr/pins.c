@@ -1,4 +1,4 @@
-// Watches the ports, and writes the trace that docs/boards.md describes.
+// Watches the ports, and writes the trace that docs/maintainers/boards.md describes.
 #include <endian.h>
 
 #include "sim.h"

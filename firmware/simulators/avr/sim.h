@@ -22,8 +22,20 @@ struct model {
     uint8_t masks[MOST_BANKS];
 };
 
+// The chip between the USB socket and the processor.
+struct bridge {
+    const char *name;
+    // The least time for a byte to the board, and the wait after each USB packet of them.
+    long byte_cycles, packet_cycles;
+    // How long it holds a short reply.
+    long reply_cycles;
+    // How many of the board's bytes it keeps while the host has the port closed.
+    unsigned kept_bytes;
+};
+
 struct options {
     const struct model *model;
+    const struct bridge *bridge;
     const char *image;
     const char *device;
     const char *trace;

@@ -26,6 +26,7 @@ export class Cable {
    */
   constructor(device, usb, corruptOneIn) {
     this.terminal = new Terminal(device);
+    this.usb = usb;
     this.clock = usb.chip.clock;
     this.corruptOneIn = corruptOneIn;
     usb.source = (most) => this.#nextPacket(most);
@@ -46,6 +47,10 @@ export class Cable {
       this.#queued += bytes.length;
       this.#toBoard.push(this.#transfer(bytes));
     }
+  }
+
+  hasBytesForBoard() {
+    return this.#queued > 0;
   }
 
   isNodeDue() {

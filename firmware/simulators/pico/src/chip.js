@@ -31,6 +31,7 @@ export class Chip extends RP2040 {
   frozenUntilNs = 0;
   /** Set when a pin's function may have changed. */
   pinsWereRouted = true;
+  onRouting = () => {};
   /** @type {Map<object, number>} */
   #resetBits = new Map();
   #resets = this.#block(RESETS);
@@ -79,7 +80,10 @@ export class Chip extends RP2040 {
     if (this.#resets.readUint32(0) & (this.#resetBits.get(block) ?? 0)) {
       this.fail(`the firmware used ${address.toString(16)} while its block was in reset`);
     }
-    if (block === this.#io) this.pinsWereRouted = true;
+    if (block === this.#io) {
+      this.pinsWereRouted = true;
+      this.onRouting();
+    }
     return block;
   }
 

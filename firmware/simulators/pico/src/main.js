@@ -13,6 +13,9 @@ const SECOND_NS = 1e9;
 /** How long the clock stops for a node that is due to send, in real time. */
 const LOCKSTEP_PATIENCE_MS = 3000;
 const MOST_LAG_MS = 10;
+/** What a real host gives one board, and all the boards on one 12 Mbit/s bus. */
+const BOARD_BYTES_PER_SECOND = 500_000;
+const BUS_BYTES_PER_SECOND = 800_000;
 
 let stopping = false;
 let realStartMs = performance.now();
@@ -36,6 +39,13 @@ async function waitForNode(board) {
   }
 }
 
+/** @param {Board[]} boards */
+function shareBus(boards) {
+  const busy = boards.filter((board) => board.cable?.hasBytesForBoard()).length;
+  const share = Math.min(BOARD_BYTES_PER_SECOND, BUS_BYTES_PER_SECOND / busy);
+  for (const { cable } of boards) if (cable) cable.usb.bytesPerSecond = share;
+}
+
 async function main() {
   const options = readOptions();
   const image = unpack(readFileSync(options.image));
@@ -44,6 +54,7 @@ async function main() {
   try {
     for (let nowNs = SLICE_NS; !stopping; nowNs += SLICE_NS) {
       for (const board of boards) board.cable?.serve();
+      if (!options.fullSpeed) shareBus(boards);
       for (const board of boards) {
         if (options.lockstep) await waitForNode(board);
         board.runUntil(nowNs);

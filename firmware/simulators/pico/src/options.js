@@ -7,6 +7,7 @@ Runs the real firmware on emulated Picos, one for each PATH. Use PATH as an outp
   --device PATH     make PATH a link to the board while it is on the bus, as udev would
   --image FILE      the UF2 to run (target/firmware/pico.uf2)
   --trace           record every change of a board's pins in PATH.trace
+  --full-speed      give each board 640 kB/s of USB, and not 500 kB/s on a bus that all share
   --corrupt N       change one byte in N, in each direction
   --freeze-after N  stop the processor, once, when the pins have changed N times
   --freeze-ms N     let it go on after this long (never)
@@ -19,6 +20,7 @@ Runs the real firmware on emulated Picos, one for each PATH. Use PATH as an outp
  * @property {string[]} devices
  * @property {string} image
  * @property {boolean} trace
+ * @property {boolean} fullSpeed
  * @property {number} corruptOneIn
  * @property {number} freezeAfter
  * @property {number} freezeMs
@@ -34,6 +36,7 @@ export function readOptions() {
       device: { type: "string", multiple: true },
       image: { type: "string" },
       trace: { type: "boolean" },
+      "full-speed": { type: "boolean" },
       corrupt: { type: "string" },
       "freeze-after": { type: "string" },
       "freeze-ms": { type: "string" },
@@ -61,6 +64,7 @@ export function readOptions() {
     devices: values.device,
     image: values.image ?? fileURLToPath(builtImage),
     trace: values.trace ?? false,
+    fullSpeed: values["full-speed"] ?? false,
     corruptOneIn: count("corrupt"),
     freezeAfter: count("freeze-after"),
     freezeMs: count("freeze-ms"),

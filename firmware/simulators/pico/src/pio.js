@@ -6,6 +6,7 @@
 export const PORTS = 16;
 const FIRST_PIO_FUNCTION = 6;
 const NO_FUNCTION = 0x1f;
+const INVERT = 1;
 const JUMP_WHILE_X = 0x0040;
 const OUT_TO_X = 0x6020;
 const ALL_BUT_OPERAND = 0xffe0;
@@ -60,17 +61,21 @@ function pace(chip, machine, afterStep) {
 }
 
 /**
- * The ports that follow each PIO block. Only they may drive one.
+ * The ports that follow each PIO block, and then those whose pads turn them over. Only a block may
+ * drive a port.
  * @param {Chip} chip
  */
 function routes(chip) {
   const masks = [0, 0];
-  for (const { functionSelect, index } of chip.gpio.slice(0, PORTS)) {
+  let inverted = 0;
+  for (const { functionSelect, outputOverride, index } of chip.gpio.slice(0, PORTS)) {
     const block = functionSelect - FIRST_PIO_FUNCTION;
     if (block in masks) masks[block] |= 1 << index;
     else if (functionSelect !== NO_FUNCTION) chip.fail(`GP${index} was taken from the PIO`);
+    if (outputOverride > INVERT) chip.fail(`GP${index} was forced to one level`);
+    if (outputOverride === INVERT && block in masks) inverted |= 1 << index;
   }
-  return masks;
+  return [...masks, inverted];
 }
 
 /**
@@ -79,12 +84,12 @@ function routes(chip) {
  */
 export function runPio(chip, onLevels) {
   const [first, second] = chip.pio;
-  let masks = [0, 0];
+  let masks = [0, 0, 0];
   const look = () => {
     if (chip.pinsWereRouted) [masks, chip.pinsWereRouted] = [routes(chip), false];
     const levels =
-      (first.pinValues & first.pinDirections & masks[0]) |
-      (second.pinValues & second.pinDirections & masks[1]);
+      ((first.pinValues ^ masks[2]) & first.pinDirections & masks[0]) |
+      ((second.pinValues ^ masks[2]) & second.pinDirections & masks[1]);
     // A fractional divider's ticks fall on whole cycles of the system clock.
     const cycleNs = 1e9 / chip.clkSys;
     onLevels(Math.floor(chip.clock.nanos / cycleNs) * cycleNs, levels);
@@ -93,4 +98,7 @@ export function runPio(chip, onLevels) {
     const alarms = block.machines.map((machine) => pace(chip, machine, look));
     block.run = () => alarms.forEach((alarm) => alarm.schedule(0));
   }
+  // Turning a pad over changes its pin with no step. This runs once the write is done.
+  const afterRouting = chip.clock.createAlarm(look);
+  chip.onRouting = () => afterRouting.schedule(0);
 }

@@ -1,4 +1,4 @@
-// Reads just enough of the link (docs/link.md) to count frames and to know whose turn it is.
+// Reads just enough of the link (docs/maintainers/link.md) to count frames and to know whose turn it is.
 
 const FRAME_KINDS = [0x03, 0x04];
 const STATUS = 0x82;

@@ -1,4 +1,4 @@
-// Watches the ports, and writes the trace that docs/pico.md describes.
+// Watches the ports, and writes the trace that docs/maintainers/boards.md describes.
 import { openSync, writeFileSync } from "node:fs";
 
 import { PORTS } from "./pio.js";

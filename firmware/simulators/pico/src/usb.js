@@ -1,4 +1,4 @@
-// The other end of the bus: it enumerates the board, and moves one packet each 100 µs.
+// The other end of the bus: it enumerates the board, and moves at most one packet each 100 µs.
 
 /** @typedef {import("./chip.js").Chip} Chip */
 
@@ -28,6 +28,10 @@ export class UsbHost {
   source = () => new Uint8Array();
   /** @type {(packet: Uint8Array) => void} */
   sink = () => {};
+  /** Its share of the bus. */
+  bytesPerSecond = Infinity;
+  /** The bytes that its share has earned, and that it has not yet been sent. */
+  #credit = 0;
   /** The OUT endpoints that can take a packet. */
   #armed = new Set();
   /** @type {Uint8Array[]} */
@@ -80,8 +84,10 @@ export class UsbHost {
 
   /** A board that is not ready loses the slot, as it would on a real bus. */
   #sendPacket() {
-    if (!this.#armed.has(this.#endpoints.out)) return;
+    this.#credit = Math.min(this.#credit + (this.bytesPerSecond * SLOT_NS) / 1e9, 2 * PACKET_LEN);
+    if (this.#credit < PACKET_LEN || !this.#armed.has(this.#endpoints.out)) return;
     const packet = this.source(PACKET_LEN);
+    this.#credit -= packet.length;
     if (packet.length) this.#deliver(this.#endpoints.out, packet);
   }
 
