@@ -13,6 +13,9 @@ pub mod spi;
 mod table;
 pub mod walgreens;
 
+#[cfg(test)]
+mod tests;
+
 pub use order::Order;
 pub use row::{Chip, Signal};
 pub use table::CHIPS;

@@ -16,7 +16,14 @@ fn check(keys: &str, strands: Strands) -> String {
 
 #[test]
 fn impossible_wiring_is_refused_at_its_line_with_the_numbers() {
-    let cases: [(&str, Strands, &str, &str); 7] = [
+    let cases: [(&str, Strands, &str, &str); 9] = [
+        ("model = 'pico2'", &[("ge", 1, 5)], "model = 'pico2'", "a Pico 2 is not supported"),
+        (
+            "model = 'nano'",
+            &[("ge", 1, 5), ("tm1814", 7, 5)],
+            "chip = 'tm1814'",
+            "an Uno cannot drive tm1814 beside ge bulbs",
+        ),
         (
             "model = 'uno'",
             &[("ge", 19, 5)],
@@ -30,7 +37,12 @@ fn impossible_wiring_is_refused_at_its_line_with_the_numbers() {
             "pixels = 462",
             "need 1401 bytes, and an Uno holds 1400",
         ),
-        ("model = 'pico'", &[("apa102", 1, 5)], "chip = 'apa102'", "a Pico cannot drive apa102"),
+        (
+            "model = 'pico'",
+            &[("apa102", 1, 5)],
+            "chip = 'apa102'",
+            "an SPI bus or a Mega 2560 or an Uno",
+        ),
         ("model = 'pico'", &[("ws2811", 1, 30_000)], "pixels = 30000", "needs 90000 bytes"),
         ("model = 'uno'\nbaud = 9600", &[("ge", 1, 5)], "baud = 9600", "1000000, 500000 or 250000"),
         (
@@ -74,7 +86,7 @@ fn each_strand_s_pin_is_named_as_on_the_board() {
 fn what_limits_the_frame_rate_is_named() {
     let sixteen: Vec<_> = (1..=16).map(|port| ("ws2812b", port, 250)).collect();
     let cases: [(&str, Strands, &str); 4] = [
-        ("model = 'pico'", &sixteen, "53 fps, limited by USB"),
+        ("model = 'pico'", &sixteen, "41 fps, limited by USB\n"),
         ("model = 'pico'", &[("ws2812b", 1, 1024)], "32 fps, limited by the wire"),
         ("model = 'mega2560'", &[("ge", 1, 63)], "21 fps, limited by the wire"),
         (
@@ -87,6 +99,35 @@ fn what_limits_the_frame_rate_is_named() {
         let report = check(keys, strands);
         assert!(report.contains(expected), "{report}");
     }
+}
+
+#[test]
+fn the_bridge_is_told_from_the_device_s_name_and_is_otherwise_taken_to_be_slow() {
+    let strands = patch(&(1..=8).map(|port| ("ws2812b", port, 100)).collect::<Vec<_>>());
+    for (device, expected) in [
+        (
+            "usb-Arduino__www.arduino.cc__0042_1-if00",
+            "26 fps, limited by the serial link (through its 16U2 bridge)",
+        ),
+        ("ttyACM0", "26 fps, limited by the serial link (assuming a genuine Arduino's 16U2"),
+        ("usb-1a86_USB_Serial-if00-port0", "41 fps, limited by the serial link\n"),
+        ("link", "41 fps, limited by the serial link\n"),
+    ] {
+        let machine = Machine::new(&output(device, "model = 'mega'", &strands));
+        machine.write("ttyUSB0", "");
+        std::os::unix::fs::symlink("ttyUSB0", machine.path("link")).unwrap();
+        let report = process::output(&mut machine.command(&["check"]));
+        assert!(report.contains(expected), "{report}");
+    }
+}
+
+#[test]
+fn picos_that_are_not_plugged_in_are_taken_to_share_one_bus() {
+    let strands = patch(&(1..=16).map(|port| ("ws2812b", port, 250)).collect::<Vec<_>>());
+    let config = ["a", "b", "c"].map(|name| output(name, "model = 'pico'", &strands)).concat();
+    let report = process::output(&mut Machine::new(&config).command(&["check"]));
+    let promise = "22 fps, limited by USB (on a bus that it may share";
+    assert_eq!(report.matches(promise).count(), 3, "{report}");
 }
 
 #[test]

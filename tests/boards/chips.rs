@@ -8,10 +8,11 @@ use kit::process::Signal;
 use kit::{Random, wait_for};
 
 use crate::rig::{Rig, is_lit, output};
+use crate::simulator::FULL_SPEED;
 use crate::strand::patch;
 
 #[test]
-fn every_chip_takes_its_turn_on_one_mega() {
+fn every_chip_that_rests_low_takes_its_turn_on_one_mega() {
     #[rustfmt::skip]
     let strands = patch(&[
         ("ws2811", 1, 9), ("ws2812b", 2, 12), ("ws2812b-v5", 3, 12), ("ws2815", 4, 11),
@@ -20,25 +21,57 @@ fn every_chip_takes_its_turn_on_one_mega() {
         ("lpd8806", 16, 33), ("apa102", 19, 17), ("sk9822", 21, 5), ("p9813", 40, 6),
         ("ge", 23, 3), ("ge", 25, 7), ("ge", 26, 2), ("ge", 48, 5),
         ("walgreens", 24, 4), ("walgreens", 33, 15), ("walgreens", 47, 9),
+        ("ws2811-400khz", 29, 5), ("ws2814", 30, 4), ("ucs8903", 31, 3), ("ucs8904", 32, 2),
     ]);
-    let mut rig = Rig::start("mega2560", &[], strands);
+    let mut rig = Rig::start("mega2560", FULL_SPEED, strands);
     rig.play(20);
     rig.wait_until_right();
     assert!(rig.board.waves[27 - 1].edges_ns.is_empty(), "a port that is not in use was driven");
 }
 
 #[test]
+fn tm1814_rests_high_while_the_other_chips_of_its_bank_go_out() {
+    #[rustfmt::skip]
+    let strands = patch(&[
+        ("tm1814", 1, 6), ("ws2812b", 2, 9), ("ws2801", 3, 4), ("ucs8904", 5, 3), ("ws2811-400khz", 6, 4),
+        // Enough of them to go out together.
+        ("tm1814", 7, 5), ("tm1814", 8, 5), ("tm1814", 9, 4), ("tm1814", 10, 5), ("tm1814", 11, 5),
+        ("ws2814", 12, 2),
+    ]);
+    for model in ["uno", "mega2560"] {
+        Rig::start(model, FULL_SPEED, strands.clone()).play(10);
+    }
+}
+
+#[test]
+fn a_bank_of_tm1814_goes_out_together_and_is_refreshed_too_often_to_start_its_own_show() {
+    let strands: Vec<_> = (1..=8).map(|port| ("tm1814", port, 20 - port % 2)).collect();
+    let mut rig = Rig::start("mega2560", FULL_SPEED, patch(&strands));
+    let shown = rig.play(2);
+    assert!(shown.iter().all(|strand| strand[0].at_ns == shown[0][0].at_ns));
+
+    // A busy machine may hold the node up now and then.
+    rig.desk.send(vec![0; rig.desk.sent[0].len()]);
+    wait_for("four dark frames in time", || {
+        rig.board.catch_up();
+        let shown = rig.strands[0].shown(&rig.board.waves);
+        let last = shown.last_chunk::<4>().filter(|last| !last.iter().any(is_lit))?;
+        last.windows(2).all(|pair| pair[1].at_ns - pair[0].at_ns < 300_000_000).then_some(())
+    });
+}
+
+#[test]
 fn an_uno_drives_a_strand_on_each_of_its_18_ports() {
     let chip = |port| ["ws2812b", "ge", "walgreens"][(port - 1) / 6];
     let strands: Vec<_> = (1..=18).map(|port| (chip(port), port, 6 + port % 3)).collect();
-    Rig::start("uno", &[], patch(&strands)).play(20);
+    Rig::start("uno", FULL_SPEED, patch(&strands)).play(20);
 }
 
 #[test]
 fn frames_of_all_zeros_or_none_are_decoded_while_ge_bulbs_are_sent() {
     // Each is a corner of the framing, for which the GE driver has a decoder of its own.
     let strands: Vec<_> = (1..=24).map(|port| ("ge", port, 24)).collect();
-    let mut rig = Rig::start("mega2560", &[], patch(&strands));
+    let mut rig = Rig::start("mega2560", FULL_SPEED, patch(&strands));
     let len = rig.desk.sent[0].len();
     wait_for("twenty frames", || {
         let level = [255, 0, 17][rig.desk.sent.len() % 3];
@@ -207,7 +240,7 @@ fn random_wirings_that_fit_are_shown_rightly() {
             strands.pop();
         }
         println!("seed {seed}: {model} {strands:?}");
-        let mut rig = Rig::start(model, &[], patch(&strands));
+        let mut rig = Rig::start(model, FULL_SPEED, patch(&strands));
         rig.play(8);
         assert_eq!(rig.counter("retries"), 0);
     }

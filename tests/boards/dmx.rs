@@ -1,15 +1,14 @@
 //! A universe out to ordinary fixtures.
 
-use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use kit::net::{Console, SACN};
 use kit::node::Machine;
-use kit::process::{self, Signal};
+use kit::process::Signal;
 use kit::{Random, packet, wait_for};
 use serial2::{CharSize, Parity, StopBits};
 
-use crate::far_end::FarEnd;
+use crate::far_end::{FarEnd, start_spied_on};
 
 fn machine(adapter: &str) -> Machine {
     Machine::new(&format!(
@@ -54,17 +53,8 @@ fn send_levels() -> Vec<u8> {
 #[test]
 fn a_uart_repeats_break_mark_and_513_slots_at_250_kbaud() {
     let machine = machine("uart");
-    let (spy, log) = (machine.path("spy.so"), machine.path("spy.log"));
-    let source = kit::repo("tests/boards/line_spy.c");
-    process::output(
-        Command::new("cc")
-            .args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"])
-            .args([&spy, &source]),
-    );
     let adapter = Adapter::plug_in(&machine);
-    let mut node = machine.start_with(|command| {
-        command.env("LD_PRELOAD", &spy).env("LINE_SPY_LOG", &log);
-    });
+    let (mut node, log) = start_spied_on(machine);
     adapter.wait_for(&[&[0], &send_levels()[..]].concat(), 40);
 
     let settings = adapter.far_end.port.get_configuration().unwrap();

@@ -1,12 +1,26 @@
 //! A pseudo-terminal whose far end a test plays.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use kit::node::{Machine, Node};
 use serial2::SerialPort;
+
+/// Starts a node with line_spy.c in it, and gives the path of the spy's log.
+pub fn start_spied_on(machine: Machine) -> (Node, PathBuf) {
+    let (spy, log) = (machine.path("spy.so"), machine.path("spy.log"));
+    let source = kit::repo("tests/boards/line_spy.c");
+    let flags = ["-shared", "-fPIC", "-Wall", "-Werror", "-o"];
+    kit::process::output(Command::new("cc").args(flags).args([&spy, &source]));
+    let node = machine.start_with(|command| {
+        command.env("LD_PRELOAD", &spy).env("LINE_SPY_LOG", &log);
+    });
+    (node, log)
+}
 
 pub struct FarEnd {
     pub port: Arc<SerialPort>,

@@ -1,8 +1,11 @@
 //! Noise, unplugging and resets. Times are the board's, which never run ahead of the node's.
 
+use kit::node::Machine;
 use kit::process::Signal;
+use kit::wait_for;
 
-use crate::rig::{Rig, output};
+use crate::far_end::{FarEnd, start_spied_on};
+use crate::rig::{Desk, Rig, output};
 use crate::simulator::Simulator;
 use crate::strand::{Strand, patch};
 
@@ -74,16 +77,55 @@ fn a_board_that_resets_is_configured_again_within_3_s() {
     rig.node.wait_for_log("restarted");
 }
 
-#[test]
-fn a_mega_that_resets_into_its_boot_loader_in_a_show_is_got_out_of_it() {
-    // Its boot loader stays for as long as the node's bytes keep coming.
-    let mut rig = Rig::start("mega2560", &["--boot-ms", "1000"], ge_strands(2, 12));
-    rig.play(3);
+/// Presses reset, and returns how long the strand then goes without a lit frame.
+fn outage_ns(rig: &mut Rig, is_console_sending: bool) -> u64 {
     let resets = rig.board.before_resets.len();
     rig.board.process.signal(Signal::SIGUSR1);
-    rig.desk.play_until(|| {
-        rig.board.has_shown(&rig.strands[0], 3) && rig.board.before_resets.len() > resets
+    wait_for("the lights", || {
+        if is_console_sending {
+            rig.desk.send_random();
+        }
+        let is_back = rig.board.has_shown(&rig.strands[0], 1);
+        (is_back && rig.board.before_resets.len() > resets).then_some(())
     });
+    let reset_ns = rig.board.before_resets[resets][0].end_ns;
+    rig.desk.verify(&rig.strands[0], &rig.board.waves)[0].at_ns - reset_ns
+}
+
+#[test]
+fn a_mega_that_resets_into_its_boot_loader_is_back_within_3_s() {
+    // Its boot loader stays for as long as bytes keep coming, and here even a refresh reaches it.
+    let mut rig = Rig::start("mega2560", &["--boot-ms", "1250"], ge_strands(2, 12));
+    rig.play(3);
+    for is_console_sending in [true, false] {
+        rig.wait_until_right();
+        // A busy machine may hold the node up while the board's time goes on, but not every time.
+        let is_in_time = |_| {
+            let outage_ns = outage_ns(&mut rig, is_console_sending);
+            println!("back after {outage_ns} ns");
+            outage_ns < THREE_SECONDS_NS
+        };
+        assert!((0..3).any(is_in_time));
+    }
+}
+
+#[test]
+fn bytes_that_the_bridge_kept_from_before_do_not_make_the_node_wake_the_boot_loader() {
+    let strands = ge_strands(1, 5);
+    let is_lit_at_its_first_opening = |_| {
+        let machine = Machine::new(&output("board", "", &strands));
+        let mut board =
+            Simulator::plug_in("mega2560", &machine.path("board"), &["--boot-ms", "600"]);
+        wait_for("the firmware to speak", || {
+            board.catch_up();
+            (board.now_ns > 650_000_000).then_some(())
+        });
+        let node = machine.start();
+        Desk::new(&strands).play_until(|| board.has_shown(&strands[0], 1));
+        board.before_resets.len() == 2 && !node.log().contains("ERROR")
+    };
+    // A simulator that is held up delivers those bytes later than a real bridge could.
+    assert!((0..3).any(is_lit_at_its_first_opening));
 }
 
 #[test]
@@ -100,4 +142,12 @@ fn the_same_firmware_finds_a_lower_baud_rate() {
         Rig::start_with(&output("board", &format!("baud = {baud}"), &strands), "uno", &[], strands)
             .play(5);
     }
+}
+
+#[test]
+fn an_ft232r_is_told_not_to_hold_the_board_s_answers() {
+    let machine = Machine::new(&output("board", "", &ge_strands(1, 5)));
+    let _bridge = FarEnd::plug_in(&machine.path("board"), |_, _| {});
+    let (_node, log) = start_spied_on(machine);
+    wait_for("the request", || std::fs::read_to_string(&log).ok()?.find("low-latency"));
 }

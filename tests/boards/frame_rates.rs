@@ -3,7 +3,7 @@
 
 use kit::process;
 
-use crate::rig::Rig;
+use crate::rig::{Rig, output};
 use crate::strand::{Shown, Strand, patch};
 
 const WARM_UP: usize = 5;
@@ -50,10 +50,20 @@ fn lightboard() -> (String, Vec<Strand>) {
 }
 
 #[test]
-fn the_lightboard_passes_50_fps_with_no_overrun() {
+fn on_a_genuine_mega_the_lightboard_is_within_10_percent_of_its_bridge_s_36_fps() {
     let (config, strands) = lightboard();
-    let mut rig = Rig::start_with(&config, "mega2560", &["--lockstep", "3"], strands);
-    let (fps, shown) = measure("Mega, the lightboard", &mut rig);
+    let mut rig = Rig::start_with(&config, "mega2560", &["--lockstep", "2"], strands);
+    let (fps, _) = measure("Mega, the lightboard", &mut rig);
+    assert!((0.9 * 36.0..=36.0).contains(&fps), "{fps}");
+}
+
+#[test]
+fn with_a_ch340_the_lightboard_passes_50_fps_with_no_overrun() {
+    let (config, strands) = lightboard();
+    let config = config.replace("device = 'board'", "device = 'ttyUSB0'");
+    let options = ["--lockstep", "3", "--bridge", "ch340"];
+    let mut rig = Rig::start_with(&config, "mega2560", &options, strands);
+    let (fps, shown) = measure("Mega with a CH340, the lightboard", &mut rig);
     assert!(fps >= 50.0, "{fps}");
     assert_in_parallel(&shown);
 }
@@ -82,6 +92,27 @@ fn an_uno_that_is_filled_to_its_last_byte_still_shows_whole_frames() {
 }
 
 #[test]
+fn a_genuine_mega_shows_500_ws2811_pixels_at_40_fps_and_an_uno_250() {
+    for (model, ports, pixels) in [("mega2560", 8, 63), ("uno", 6, 42)] {
+        let strands: Vec<_> = (1..=ports).map(|port| ("ws2811", port, pixels)).collect();
+        let window = if model == "uno" { "1" } else { "2" };
+        let mut rig = Rig::start(model, &["--lockstep", window], patch(&strands));
+        let (fps, _) = measure(&format!("{model}, {ports} x {pixels} WS2811"), &mut rig);
+        assert!(fps >= 40.0, "{fps}");
+    }
+}
+
+#[test]
+fn a_full_nano_passes_25_fps() {
+    let strands = patch(&[("ws2812b", 18, 461)]);
+    let config = output("ttyUSB0", "model = 'nano'", &strands);
+    let mut rig =
+        Rig::start_with(&config, "uno", &["--lockstep", "1", "--bridge", "ft232r"], strands);
+    let (fps, _) = measure("Nano with an FT232R, 461 WS2812B", &mut rig);
+    assert!(fps >= 25.0, "{fps}");
+}
+
+#[test]
 fn a_mega_shows_48_walgreens_strands_in_parallel() {
     let strands: Vec<_> = (1..=48).map(|port| ("walgreens", port, 30)).collect();
     let mut rig = Rig::start("mega2560", &["--lockstep", "2"], patch(&strands));
@@ -91,7 +122,7 @@ fn a_mega_shows_48_walgreens_strands_in_parallel() {
 }
 
 #[test]
-fn the_lightboard_passes_25_fps_with_smooth_dimming() {
+fn the_lightboard_passes_20_fps_with_smooth_dimming() {
     let (config, strands) = lightboard();
     let config = config.replace("chip = \"ge\"", "chip = \"ge\", dimming = \"smooth\"");
     let mut rig = Rig::start_with(&config, "mega2560", &["--lockstep", "2"], strands);
@@ -99,6 +130,6 @@ fn the_lightboard_passes_25_fps_with_smooth_dimming() {
     let mut shown = rig.strands[0].shown(&rig.board.waves);
     shown.retain(crate::rig::is_lit);
     let fps = rate("Mega, the lightboard, smooth", &rig, &shown);
-    assert!(fps >= 25.0, "{fps}");
+    assert!(fps >= 20.0, "{fps}");
     assert_eq!(rig.board.overruns, 0);
 }

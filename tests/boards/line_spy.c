@@ -1,8 +1,10 @@
-// Preloaded into the node, to log what a pseudo-terminal cannot show: each break, and when each
-// write and drain happens. A line of $LINE_SPY_LOG is a word and a time in nanoseconds.
+// Preloaded into the node, to log what a pseudo-terminal cannot show: each break, a request for
+// low latency, and when each write and drain happens.
+// A line of $LINE_SPY_LOG is a word and a time in nanoseconds.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <linux/serial.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,6 +14,7 @@
 #include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
+#define FT232R_CLOCK 24000000
 
 static int line = -1, log_file = -1;
 
@@ -30,6 +33,16 @@ int ioctl(int file, unsigned long request, ...) {
     if (request == TIOCSBRK || request == TIOCCBRK) {
         line = file;
         note(request == TIOCSBRK ? "break" : "mark");
+    }
+    // As an FT232R's driver does. The other settings must come back as they were given.
+    struct serial_struct *serial = argument;
+    if (request == TIOCGSERIAL) {
+        *serial = (struct serial_struct){.flags = ASYNC_SKIP_TEST, .baud_base = FT232R_CLOCK};
+        return 0;
+    }
+    if (request == TIOCSSERIAL) {
+        if (serial->flags == (ASYNC_SKIP_TEST | ASYNC_LOW_LATENCY) && serial->baud_base == FT232R_CLOCK) note("low-latency");
+        return 0;
     }
     return REAL(ioctl)(file, request, argument);
 }

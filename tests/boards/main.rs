@@ -7,6 +7,7 @@ mod dmx;
 mod far_end;
 mod faults;
 mod frame_rates;
+mod released;
 mod rig;
 mod simulator;
 mod strand;

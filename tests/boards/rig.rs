@@ -109,10 +109,11 @@ impl Rig {
         )
     }
 
-    /// `config` has a device named `board`.
+    /// `config` has a device named `board`, or `ttyUSB0` for the name that a CH340 or FT232R has.
     pub fn start_with(config: &str, model: &str, options: &[&str], strands: Vec<Strand>) -> Self {
         let machine = Machine::new(config);
         let board = Simulator::plug_in(model, &machine.path("board"), options);
+        std::os::unix::fs::symlink("board", machine.path("ttyUSB0")).unwrap();
         let node = machine.start();
         Self { board, desk: Desk::new(&strands), strands, node }
     }

@@ -9,6 +9,9 @@ use kit::decode::Wave;
 use kit::process::Process;
 use tempfile::TempDir;
 
+/// A bridge that sends bytes back to back, which is the hardest on the board's receiver.
+pub const FULL_SPEED: &[&str] = &["--bridge", "ch340"];
+
 /// The pins of one board from a reset on, by port from 0.
 pub type Waves = Vec<Wave>;
 
@@ -27,14 +30,14 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    /// Its boot loader takes 50 ms, unless `options` says otherwise.
+    /// Its boot loader takes 120 ms, unless `options` says otherwise.
     pub fn plug_in(model: &str, device: &Path, options: &[&str]) -> Self {
         let folder = TempDir::new().unwrap();
         let trace = folder.path().join("trace");
         let mut command = Command::new(kit::repo("target/firmware/simulator"));
         command.arg(model).arg("--image").arg(kit::repo(&format!("target/firmware/{model}.elf")));
         command
-            .args(["--boot-ms", "50"])
+            .args(["--boot-ms", "120"])
             .args(options)
             .arg("--device")
             .arg(device)

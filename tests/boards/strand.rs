@@ -36,12 +36,15 @@ pub fn patch(strands: &[(&'static str, usize, usize)]) -> Vec<Strand> {
 
 impl Strand {
     pub fn end(&self) -> usize {
-        let channels = match self.chip {
+        self.offset + self.channels() * self.pixels
+    }
+
+    fn channels(&self) -> usize {
+        match self.chip {
             "walgreens" => 1,
-            "sk6812-rgbw" => 4,
+            "sk6812-rgbw" | "ws2814" | "tm1814" | "ucs8904" => 4,
             _ => 3,
-        };
-        self.offset + channels * self.pixels
+        }
     }
 
     fn is_clocked(&self) -> bool {
@@ -53,7 +56,7 @@ impl Strand {
         let (universe, channel) = (offset / UNIVERSE_SIZE + 1, offset % UNIVERSE_SIZE + 1);
         let order = match *chip {
             "ge" | "walgreens" => "",
-            "sk6812-rgbw" => "order = 'rgbw'",
+            _ if self.channels() == 4 => "order = 'rgbw'",
             _ => "order = 'rgb'",
         };
         let clock =
@@ -67,14 +70,18 @@ impl Strand {
 
     /// Its part of the console's channels, at the chip's depth.
     pub fn expected(&self, channels: &[u8]) -> Vec<u8> {
+        let channels = &channels[self.offset..self.end()];
         let top = match self.chip {
+            "ucs8903" | "ucs8904" => {
+                return channels.iter().flat_map(|&value| [value; 2]).collect();
+            }
             "ge" | "walgreens" => 15.0,
             "lpd6803" => 31.0,
             "lpd8806" => 127.0,
             _ => 255.0,
         };
         let level = |&value: &u8| (f64::from(value) / 255.0 * top).round() as u8;
-        channels[self.offset..self.end()].iter().map(level).collect()
+        channels.iter().map(level).collect()
     }
 
     /// Every whole frame. Panics at a pulse that is outside its window.

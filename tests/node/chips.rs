@@ -58,15 +58,22 @@ fn one_wire_chips_get_pulses_inside_their_windows() {
         ("ws2812b", "GRB"),
         ("ws2812b-v5", "GRB"),
         ("ws2813", "GRB"),
+        ("ws2814", "RGBW"),
         ("ws2815", "GRB"),
+        ("ws2811-400khz", "RGB"),
+        ("ucs8903", "RGB"),
+        ("ucs8904", "RGBW"),
         ("sk6812", "GRB"),
         ("sk6812-rgbw", "GRBW"),
     ] {
         let channels = every_level(90 * order.len());
         let (_node, dark, lit) = dark_and_lit(chip, 90, &channels);
-        for (transfer, expected) in
-            [(dark, vec![0; channels.len()]), (lit, reordered(&channels, order))]
-        {
+        let mut levels = reordered(&channels, order);
+        if chip.starts_with("ucs890") {
+            levels =
+                levels.iter().flat_map(|&level| (257 * u16::from(level)).to_be_bytes()).collect();
+        }
+        for (transfer, expected) in [(dark, vec![0; levels.len()]), (lit, levels)] {
             for wave in waves(&transfer) {
                 let frames = one_wire::frames(chip, &wave).unwrap();
                 assert!(
@@ -76,6 +83,35 @@ fn one_wire_chips_get_pulses_inside_their_windows() {
                 assert_eq!(frames[0].bytes, expected, "{chip}");
             }
         }
+    }
+}
+
+#[test]
+fn tm1814_gets_its_currents_on_a_line_that_rests_high_and_is_never_left_long_enough_to_wander() {
+    for has_inverting_shifter in [true, false] {
+        let config = spi_strand(0, "tm1814", 2, "universe = 1\nwhite = 'auto'\nidle = '#ff8020'");
+        let invert = format!("type = \"spi\"\ninvert = {has_inverting_shifter}");
+        let node = Node::start(&config.replace("type = \"spi\"", &invert));
+        let is_right = |transfer: &Transfer| {
+            // What a Pi adds between bytes is its own low, which only an inverting shifter makes a rest.
+            let clocks = SOURCE_CLOCKS.map(|hz| transfer.wave(hz, false));
+            let waves =
+                if has_inverting_shifter { waves(transfer).collect() } else { clocks.to_vec() };
+            waves.into_iter().all(|mut wave| {
+                if has_inverting_shifter {
+                    wave.edges_ns.insert(0, 0);
+                }
+                one_wire::frames("tm1814", &wave).unwrap()[0].bytes
+                    == [0x20, 0xDF, 0x60, 0].repeat(2)
+            })
+        };
+        node.spi(0).wait_until(is_right);
+        // A busy machine may hold the node up now and then.
+        kit::wait_for("three refreshes in time", || {
+            let transfers = node.spi(0).transfers();
+            let is_soon = |pair: &[Transfer]| pair[1].at - pair[0].at < Duration::from_millis(300);
+            transfers.last_chunk::<4>()?.windows(2).all(is_soon).then_some(())
+        });
     }
 }
 

@@ -34,11 +34,27 @@ fn every_chip_shares_one_board_at_unequal_lengths() {
 }
 
 #[test]
+fn slow_inverted_and_16_bit_chips_share_one_board_with_bulbs() {
+    let strands = [
+        Strand::new(1, "tm1814", 10),
+        Strand::new(2, "ws2811-400khz", 9),
+        Strand::new(3, "ucs8903", 7),
+        Strand::new(4, "ge", 2),
+        Strand::new(5, "ucs8904", 5),
+        Strand::new(6, "ws2814", 8),
+        Strand::new(16, "tm1814", 3),
+    ];
+    let mut show = Show::start(&strands, &["--lockstep"]);
+    show.play(3);
+    show.assert_in_step(3);
+}
+
+#[test]
 fn the_heaviest_load_leaves_no_gap_even_if_every_instruction_takes_half_as_long_again() {
     let chip = |port| if port % 2 == 0 { "ws2812b" } else { "ws2813" };
     let strands: Vec<_> = (1..=16).map(|port| Strand::new(port, chip(port), 200 + port)).collect();
     // The emulator has no waits for the flash cache or the bus, so silicon needs this margin.
-    let mut show = Show::start(&strands, &["--lockstep", "--slow-by", "50"]);
+    let mut show = Show::start(&strands, &["--lockstep", "--slow-by", "50", "--full-speed"]);
     show.play(3);
     show.assert_in_step(3);
     let [first, second] = [0, 1].map(|index| show.shown(&strands[index])[2].at_ns);

@@ -1,4 +1,4 @@
-//! Rates in emulated time, with USB held to 64 bytes each 100 µs. `--nocapture` prints them.
+//! Rates in emulated time, with USB held to 500 kB/s. `--nocapture` prints them.
 
 use crate::show::Show;
 use crate::strand::Strand;

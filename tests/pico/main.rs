@@ -6,6 +6,7 @@ mod emulator;
 mod faults;
 mod frame_rates;
 mod image;
+mod released;
 mod several;
 mod show;
 mod strand;

@@ -33,7 +33,7 @@ impl Strand {
         self.pixels
             * match self.chip {
                 "walgreens" => 1,
-                "sk6812-rgbw" => 4,
+                "sk6812-rgbw" | "ws2814" | "tm1814" | "ucs8904" => 4,
                 _ => 3,
             }
     }
@@ -60,9 +60,20 @@ impl Strand {
 
     fn read_one_wire(&self, wave: &Wave) -> Result<Vec<Received>, String> {
         let read = |one_wire::Frame { at_ns, bytes: mut channels }| {
-            if self.chip != "ws2811" {
-                let pixels = channels.chunks_exact_mut(self.channel_count() / self.pixels);
-                pixels.for_each(|green_first| green_first.swap(0, 1));
+            let width = self.channel_count() / self.pixels;
+            match self.chip {
+                "ws2811" | "ws2811-400khz" | "ws2814" => {}
+                "ucs8903" | "ucs8904" => {
+                    // With no gamma or dimming, a 16-bit level is the console's times 257.
+                    assert!(channels.chunks(2).all(|level| level[0] == level[1]), "{self:?}");
+                    channels = channels.into_iter().step_by(2).collect();
+                }
+                "tm1814" => channels
+                    .chunks_exact_mut(width)
+                    .for_each(|white_first| white_first.rotate_left(1)),
+                _ => {
+                    channels.chunks_exact_mut(width).for_each(|green_first| green_first.swap(0, 1))
+                }
             }
             Received { at_ns, channels }
         };

@@ -17,20 +17,22 @@ pub(in crate::output) fn speed(settings: &Board, wires: &[Wire], all: &[Output])
     let neighbours = if board.native_usb { neighbours(settings, all) } else { Vec::new() };
     let cable = Cable { neighbours: &neighbours, ..alone };
     let timing = Timing::new(&board, cable, &layout);
-    let link = match cable.bridge {
+    let link = if board.native_usb { "USB" } else { "the serial link" };
+    let caveat = match cable.bridge {
         _ if timing.link > Timing::new(&board, alone, &layout).link => {
-            "USB, on a bus that it may share with the other Picos"
+            " (on a bus that it may share with the other Picos)"
         }
-        _ if board.native_usb => "USB",
-        Bridge::Atmega16u2 if cable.is_held_by_its_bridge() => "the serial link's 16U2 bridge",
-        Bridge::Unknown if cable.is_held_by_its_bridge() => {
-            "the serial link, if it has a genuine Arduino's 16U2 bridge"
-        }
-        _ => "the serial link",
+        _ if board.native_usb || !cable.is_held_by_its_bridge() => "",
+        Bridge::Atmega16u2 => " (through its 16U2 bridge)",
+        _ => " (assuming a genuine Arduino's 16U2 bridge)",
     };
     let limited_by = match timing.window {
-        1 => format!("{link}, and the wire in turn, as the board has room for only one frame"),
-        _ if timing.link > timing.wire && timing.link > timing.period().mul_f32(0.8) => link.into(),
+        1 => {
+            format!("{link}{caveat} and the wire in turn, as the board has room for only one frame")
+        }
+        _ if timing.link > timing.wire && timing.link > timing.period().mul_f32(0.8) => {
+            format!("{link}{caveat}")
+        }
         _ => "the wire".into(),
     };
     Some(Speed { frames_per_second: 1.0 / timing.period().as_secs_f64(), limited_by })
