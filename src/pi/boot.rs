@@ -7,8 +7,10 @@ type ReadFile<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// The settings that apply to one model, in order.
 #[derive(Default)]
-pub(super) struct BootSettings {
+pub struct BootSettings {
     settings: Vec<(String, String)>,
+    /// Those that were read, once each.
+    files: Vec<String>,
     is_for_another_model: bool,
     /// Under `[none]`, or a filter on something that cannot be known here, such as a pin's level.
     is_in_doubt: bool,
@@ -17,7 +19,7 @@ pub(super) struct BootSettings {
 
 impl BootSettings {
     /// `read_file` reads from the boot partition. `filters` are those that select the model.
-    pub fn read(read_file: ReadFile<'_>, filters: &[&str]) -> Self {
+    pub(super) fn read(read_file: ReadFile<'_>, filters: &[&str]) -> Self {
         let mut settings = Self::default();
         settings.include("config.txt", read_file, filters);
         settings
@@ -25,7 +27,11 @@ impl BootSettings {
 
     fn include(&mut self, name: &str, read_file: ReadFile<'_>, filters: &[&str]) {
         self.includes += 1;
-        for line in read_file(name).unwrap_or_default().lines() {
+        let Some(text) = read_file(name) else { return };
+        if !self.files.iter().any(|file| file == name) {
+            self.files.push(name.to_owned());
+        }
+        for line in text.lines() {
             let line = line.split('#').next().unwrap_or_default().trim();
             if let Some(filter) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
                 self.filter(&filter.to_lowercase(), filters);
@@ -52,7 +58,21 @@ impl BootSettings {
         }
     }
 
-    fn all(&self, key: &str) -> impl Iterator<Item = &str> {
+    pub(super) fn files(&self) -> &[String] {
+        &self.files
+    }
+
+    /// Whether this line is there, and no later one undoes it.
+    pub fn has(&self, line: &str) -> bool {
+        let (key, value) = line.split_once('=').unwrap_or((line, ""));
+        match (key, value.split_once('=')) {
+            ("dtparam", Some((name, wanted))) => self.parameter(name) == Some(wanted),
+            ("dtparam" | "dtoverlay", _) => self.all(key).any(|one| one == value),
+            _ => self.last(key) == Some(value),
+        }
+    }
+
+    pub fn all(&self, key: &str) -> impl Iterator<Item = &str> {
         self.settings.iter().filter(move |(name, _)| name == key).map(|(_, value)| value.as_str())
     }
 
@@ -65,10 +85,13 @@ impl BootSettings {
     }
 
     /// A line may hold several parameters, and one with no value is on.
-    pub fn has_parameter_on(&self, name: &str) -> bool {
+    fn parameter(&self, name: &str) -> Option<&str> {
         let parameters = self.all("dtparam").flat_map(|line| line.split(','));
         let pairs = parameters.map(|pair| pair.split_once('=').unwrap_or((pair, "on")));
-        let last = pairs.filter(|&(key, _)| key == name).last();
-        matches!(last, Some((_, "on" | "true" | "yes" | "y" | "1")))
+        pairs.filter(|&(key, _)| key == name).last().map(|(_, value)| value)
+    }
+
+    pub fn has_parameter_on(&self, name: &str) -> bool {
+        matches!(self.parameter(name), Some("on" | "true" | "yes" | "y" | "1"))
     }
 }

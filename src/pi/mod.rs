@@ -4,11 +4,14 @@ mod boot;
 
 use std::path::{Path, PathBuf};
 
-use boot::BootSettings;
+pub use boot::BootSettings;
 
 /// What the kernel allows one SPI transfer unless told otherwise.
 pub const USUAL_SPI_BUFFER: usize = 4096;
+/// Enough for the longest transfer that the Pi sends without a gap.
+pub const ROOMY_SPI_BUFFER: usize = 65_536;
 
+const OR_LET_DOCTOR: &str = " (`sudo pixelbridge doctor --fix` adds it for you)";
 const MAKE: &str = "Raspberry Pi ";
 /// How each model's name goes on, and the filters in config.txt that select it. The first match counts.
 const MODELS: [(&str, &[&str]); 18] = [
@@ -40,6 +43,7 @@ pub enum Generation {
     Pi5,
 }
 
+#[derive(Clone)]
 pub struct Pi {
     root: PathBuf,
 }
@@ -93,6 +97,25 @@ impl Pi {
         })
     }
 
+    /// A Compute Module 4 may have it, and turning it off on one that has not does no harm.
+    pub fn has_bluetooth(&self) -> bool {
+        let has = |filter: &&str| ["pi0w", "pi3", "pi4", "pi5"].contains(filter);
+        let lacks = |filter: &&str| ["cm3", "cm3+", "cm4s"].contains(filter);
+        self.filters().is_some_and(|own| own.iter().any(has) && !own.iter().any(lacks))
+    }
+
+    /// The drives of the Picos that are in their boot loader, waiting for firmware.
+    pub fn pico_drives(&self) -> Vec<PathBuf> {
+        let says = |disk: &str, field: &str, text: &str| {
+            let read = self.read(format!("/sys/block/{disk}/device/{field}"));
+            read.is_some_and(|read| read.trim() == text)
+        };
+        let disks = self.list("/sys/block").into_iter();
+        let picos = disks.filter(|disk| says(disk, "vendor", "RPI") && says(disk, "model", "RP2"));
+        let partitions = picos.map(|disk| format!("/dev/{disk}1").into());
+        partitions.filter(|partition| self.path(partition).exists()).collect()
+    }
+
     /// Raspberry Pi OS moved these files in Bookworm.
     pub fn boot_file(&self, name: &str) -> String {
         let (new, old) = (format!("/boot/firmware/{name}"), format!("/boot/{name}"));
@@ -100,10 +123,22 @@ impl Pi {
     }
 
     /// What config.txt sets for this model. It may be newer than the last boot.
-    fn boot_settings(&self) -> BootSettings {
+    pub fn boot_settings(&self) -> BootSettings {
         let folder = self.boot_file("config.txt").replace("config.txt", "");
         let read = |name: &str| self.read(format!("{folder}{name}"));
         BootSettings::read(&read, self.filters().unwrap_or_default())
+    }
+
+    /// config.txt, and the files that it includes for this model.
+    pub fn boot_files(&self) -> Vec<String> {
+        let folder = self.boot_file("config.txt").replace("config.txt", "");
+        self.boot_settings().files().iter().map(|name| format!("{folder}{name}")).collect()
+    }
+
+    /// The kernel's command line at the next boot, which is the first line of cmdline.txt.
+    pub fn kernel_words(&self) -> Vec<String> {
+        let text = self.read(self.boot_file("cmdline.txt")).unwrap_or_default();
+        text.lines().next().unwrap_or_default().split_whitespace().map(Into::into).collect()
     }
 
     /// The lines that config.txt lacks to keep the core clock, and so SPI's, at one speed.
@@ -133,7 +168,8 @@ impl Pi {
     }
 
     fn how_to_add(&self, lines: &[String]) -> String {
-        format!("Add `{}` to {} and reboot", lines.join("` and `"), self.boot_file("config.txt"))
+        let (lines, file) = (lines.join("` and `"), self.boot_file("config.txt"));
+        format!("Add `{lines}` to {file} and reboot{OR_LET_DOCTOR}")
     }
 
     /// Whether a bus sends without gaps, as every chip with no clock line needs.
@@ -174,27 +210,17 @@ impl Pi {
         self.read("/sys/module/spidev/parameters/bufsiz")?.trim().parse().ok()
     }
 
-    /// From the kernel's command line, which wins, or else from the package's options for the driver.
+    /// Only the kernel's command line is sure to reach the driver. It may load from the initramfs,
+    /// which has the options of modprobe.d as they were when it was built.
     pub fn spi_buffer_at_boot(&self) -> usize {
-        let last_in = |file: &str, key: &str| {
-            let text = self.read(file)?;
-            let line = text.lines().find(|line| !line.starts_with('#'))?;
-            line.split_whitespace().rev().find_map(|word| word.strip_prefix(key)?.parse().ok())
-        };
-        // Those options never reach a driver that is part of the kernel.
-        let is_module =
-            self.spi_buffer().is_none() || self.path("/sys/module/spidev/initstate").exists();
-        last_in(&self.boot_file("cmdline.txt"), "spidev.bufsiz=")
-            .or_else(|| {
-                last_in("/lib/modprobe.d/pixelbridge.conf", "bufsiz=").filter(|_| is_module)
-            })
-            .unwrap_or(USUAL_SPI_BUFFER)
+        let size = |word: &String| word.strip_prefix("spidev.bufsiz=")?.parse().ok();
+        self.kernel_words().iter().rev().find_map(size).unwrap_or(USUAL_SPI_BUFFER)
     }
 
     pub fn how_to_raise_spi_buffer(&self, needed: usize) -> String {
         format!(
             "a frame needs one SPI transfer of {needed} bytes, but the kernel's limit is {}. \
-             Add `{}` to the end of the line in {} and reboot",
+             Add `{}` to the end of the line in {} and reboot{OR_LET_DOCTOR}",
             self.spi_buffer().unwrap_or(USUAL_SPI_BUFFER),
             spi_buffer_setting(needed),
             self.boot_file("cmdline.txt"),
@@ -204,5 +230,5 @@ impl Pi {
 
 /// The word for cmdline.txt, with room for the strand to grow.
 pub fn spi_buffer_setting(needed: usize) -> String {
-    format!("spidev.bufsiz={}", needed.next_power_of_two().max(65_536))
+    format!("spidev.bufsiz={}", needed.next_power_of_two().max(ROOMY_SPI_BUFFER))
 }

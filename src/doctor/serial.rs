@@ -3,15 +3,30 @@
 use std::path::{Path, PathBuf};
 
 use super::account::Account;
+use super::cure::{Cure, word};
 use super::processes::Holder;
-use super::report::{REBOOT, Report, word};
-use crate::config::{Board, Config, OutputKind};
+use super::report::Report;
+use super::uart;
+use crate::config::{Board, Config, Output, OutputKind};
 use crate::output::board;
 use crate::pi::Pi;
 
 const BY_ID: &str = "/dev/serial/by-id";
 
-pub(super) fn check(report: &mut Report, pi: &Pi, account: &Account, config: Option<&Config>) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ports {
+    /// Opens each free port of a board, which resets an Arduino.
+    AskBoards,
+    LeaveClosed,
+}
+
+pub(super) fn check(
+    report: &mut Report,
+    pi: &Pi,
+    account: &Account,
+    config: Option<&Config>,
+    ports: Ports,
+) {
     for output in config.iter().flat_map(|config| &config.outputs) {
         let (device, board) = match &output.kind {
             OutputKind::Board(board) => (&board.device, Some(board)),
@@ -19,16 +34,19 @@ pub(super) fn check(report: &mut Report, pi: &Pi, account: &Account, config: Opt
             OutputKind::Spi(_) | OutputKind::Dpi(_) | OutputKind::Virtual => continue,
         };
         let subject = format!("output `{}`: {}", output.name, word(device));
-        if !is_free(report, pi, account, &subject, device) {
+        if !uart::check(report, pi, &subject, device, board.is_none())
+            || !is_free(report, pi, account, &subject, device)
+        {
             continue;
         }
-        match board {
-            Some(board) => check_board(report, pi, &output.name, board),
+        match board.filter(|_| ports == Ports::AskBoards) {
+            Some(board) => check_board(report, pi, output, board),
             None => report.ok(format!("{subject} is there, and user {} may open it", account.name)),
         }
     }
-    if crate::cli::flash::pico::is_waiting(pi) {
-        report.problem("a Pico is waiting for its firmware", &["sudo pixelbridge flash pico"]);
+    if !pi.pico_drives().is_empty() {
+        let flash = Cure::ByHand("sudo pixelbridge flash pico".into());
+        report.problem("a Pico is waiting for its firmware", &[flash]);
     }
     for port in spare_ports(pi, config) {
         let line = format!("device = {:?}", port.display().to_string());
@@ -48,25 +66,13 @@ pub fn spare_ports(pi: &Pi, config: Option<&Config>) -> Vec<PathBuf> {
 /// Whether the port can be opened now. If not, this has reported why.
 fn is_free(report: &mut Report, pi: &Pi, account: &Account, subject: &str, device: &Path) -> bool {
     let Ok(real) = pi.path(device).canonicalize() else {
-        let names_uart = |start| device.to_string_lossy().starts_with(start);
-        if pi.name().is_some()
-            && ["/dev/ttyAMA0", "/dev/ttyS0", "/dev/serial0"].into_iter().any(names_uart)
-        {
-            let enable = "sudo raspi-config nonint do_serial_hw 0";
-            report.problem(format!("{subject} does not exist: the UART is off"), &[enable, REBOOT]);
-        } else {
-            let fix = "Plug it in, with a cable that carries data, or correct `device`";
-            report.problem(format!("{subject} does not exist. {fix}"), &[]);
-        }
+        let fix = "Plug it in, with a cable that carries data, or correct `device`";
+        report.problem(format!("{subject} does not exist. {fix}"), &[]);
         return false;
     };
-    let consoles = pi.read("/proc/consoles").unwrap_or_default();
-    if consoles.lines().filter_map(|line| line.split(' ').next()).any(|name| real.ends_with(name)) {
-        let disable = "sudo raspi-config nonint do_serial_cons 1";
-        report.problem(format!("{subject} is the kernel's console"), &[disable, REBOOT]);
-        return false;
-    }
-    if !account.check_device(report, pi, device, "dialout") {
+    if !uart::check_console(report, pi, subject, &real)
+        || !account.check_device(report, pi, device, "dialout")
+    {
         return false;
     }
     match Holder::of(pi, device) {
@@ -75,18 +81,22 @@ fn is_free(report: &mut Report, pi: &Pi, account: &Account, subject: &str, devic
             "{subject} is in use by {node}, so it was left alone. The web page has its state"
         )),
         Some(other) => {
-            report.problem(format!("{subject} is in use by {other}"), &[&other.how_to_stop()]);
+            report.problem(
+                format!("{subject} is in use by {other}"),
+                &[Cure::ByHand(other.how_to_stop())],
+            );
         }
     }
     false
 }
 
-fn check_board(report: &mut Report, pi: &Pi, output: &str, settings: &Board) {
-    let device = word(&settings.device);
-    match board::probe(&Board { device: pi.path(&settings.device), model: None, ..*settings }) {
+fn check_board(report: &mut Report, pi: &Pi, output: &Output, settings: &Board) {
+    let (device, wires, output) = (word(&settings.device), &output.wires, &output.name);
+    let any_model = Board { device: pi.path(&settings.device), model: None, ..*settings };
+    match board::probe_for(&any_model, wires) {
         Ok((model, _)) if settings.model.is_some_and(|expected| expected != model) => {
             let fix = format!("Correct `device`, or set `model = \"{}\"`", model.name());
-            report.problem(format!("output `{output}`: {device} is a {model}. {fix}"), &[]);
+            report.problem(format!("output `{output}`: {device} is {model}. {fix}"), &[]);
         }
         Ok((_, description)) => {
             report.ok(format!("output `{output}`: {device} answers: {description}"))
@@ -100,7 +110,7 @@ fn check_board(report: &mut Report, pi: &Pi, output: &str, settings: &Board) {
                 Some(model) => flash(model.name()),
                 None => flash("BOARD") + "    # BOARD is mega2560, uno, nano or pico",
             };
-            report.problem(format!("output `{output}`: {fault}"), &[&command]);
+            report.problem(format!("output `{output}`: {fault}"), &[Cure::ByHand(command)]);
         }
     }
 }

@@ -1,14 +1,40 @@
 //! What is allowed in a configuration but probably not meant, or will not work on this machine.
 
+mod overlaps;
+mod slips;
+
+use std::collections::BTreeMap;
+
+pub use slips::slips;
+
 use crate::chip::spi::Encoder;
 use crate::config::{Config, ConfigFile, Output, OutputKind, Spi, Strand, Wire};
-use crate::engine::Finding;
+use crate::finding::Finding;
 use crate::mapping::UNSEEN_DITHER_HZ;
 use crate::pi::{Pi, USUAL_SPI_BUFFER};
 use crate::protocol::Protocol;
 
 /// For the log and the page, as well as for `check`.
 pub fn on_configuration(file: &ConfigFile, pi: &Pi) -> Vec<Finding> {
+    [on_hardware(file, pi), on_slips(file)].concat()
+}
+
+/// The first few slips of each kind, since one habit can make the same slip on every strand.
+pub fn on_slips(file: &ConfigFile) -> Vec<Finding> {
+    const MOST_OF_A_KIND: usize = 3;
+    let mut kinds: BTreeMap<&str, Vec<Finding>> = BTreeMap::new();
+    for slip in slips(file) {
+        kinds.entry(slip.finding.kind).or_default().push(slip.finding);
+    }
+    for findings in kinds.values_mut().filter(|findings| findings.len() > MOST_OF_A_KIND) {
+        let more = findings.drain(MOST_OF_A_KIND..).count();
+        findings[MOST_OF_A_KIND - 1].message += &format!(" (and {more} more like this)");
+    }
+    kinds.into_values().flatten().collect()
+}
+
+/// What this machine, its wires or its inputs cannot do as the file asks.
+pub fn on_hardware(file: &ConfigFile, pi: &Pi) -> Vec<Finding> {
     let config = &file.config;
     let encoding = file.encoding_guessed.then(|| {
         let message = "is not UTF-8, so it was read in the Windows-1252 encoding. If names look wrong, save it as UTF-8";

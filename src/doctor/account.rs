@@ -6,17 +6,22 @@ use std::path::Path;
 
 use nix::unistd::{getegid, geteuid, getgroups};
 
-use super::report::{REBOOT, Report, word};
+use super::cure::{Cure, word};
+use super::report::Report;
 use crate::pi::Pi;
 
 pub const READ: u32 = 4;
 pub const WRITE: u32 = 2;
 pub const ENTER: u32 = 1;
 const SERVICE_USER: &str = "pixelbridge";
+const UDEV_RULES: &str = "/etc/udev/rules.d/99-pixelbridge.rules";
+/// How the names of the devices that drive lights begin.
+const PORT_NAMES: [&str; 6] = ["spidev", "ttyACM", "ttyUSB", "ttyAMA", "ttyS", "card"];
 
 pub struct Account {
     pub name: String,
     user: u32,
+    /// Its own group first.
     groups: Vec<u32>,
     is_service: bool,
 }
@@ -45,20 +50,25 @@ impl Account {
         let user = entries(pi, "/etc/passwd").into_iter().find(|user| user.name == SERVICE_USER)?;
         let is_joined = |group: &Entry| group.fourth.split(',').any(|name| name == SERVICE_USER);
         let joined = entries(pi, "/etc/group").into_iter().filter(is_joined);
-        let groups = joined.map(|group| group.id).chain(user.fourth.parse()).collect();
+        let groups = user.fourth.parse().into_iter().chain(joined.map(|group| group.id)).collect();
         Some(Self { name: user.name, user: user.id, groups, is_service: true })
     }
 
     pub fn of_this_process(pi: &Pi) -> Self {
         let user = geteuid().as_raw();
         let entry = entries(pi, "/etc/passwd").into_iter().find(|entry| entry.id == user);
-        let groups = getgroups().unwrap_or_default().into_iter().chain([getegid()]);
+        let groups = [getegid()].into_iter().chain(getgroups().unwrap_or_default());
         Self {
             name: entry.map_or("$USER".into(), |entry| entry.name),
             user,
             groups: groups.map(|group| group.as_raw()).collect(),
             is_service: false,
         }
+    }
+
+    /// Its user and its own group.
+    pub fn ids(&self) -> (u32, u32) {
+        (self.user, self.groups.first().copied().unwrap_or(self.user))
     }
 
     /// Whether it has all of `rights` to this one file or folder.
@@ -89,23 +99,29 @@ impl Account {
             entries(pi, "/etc/group").into_iter().find(|g| g.id == file.gid() && g.name != "root")
         });
         let what = format!("user {} may not open {}", self.name, word(device));
-        let join = |group: &str| format!("sudo adduser {} {group}", self.name);
-        match group {
-            Some(group) if self.is_service => {
-                report.problem(what, &[&join(&group.name), "sudo systemctl restart pixelbridge"]);
-            }
-            Some(group) => report
-                .problem(format!("{what}. Run this, and log in again:"), &[&join(&group.name)]),
+        let real = pi.path(device).canonicalize().unwrap_or_default();
+        let name = real.file_name().unwrap_or_default().to_string_lossy();
+        let join = |group: &str| Cure::JoinGroup { user: self.name.clone(), group: group.into() };
+        let mut cures = match &group {
+            Some(group) => vec![join(&group.name)],
             None => {
-                let real = pi.path(device).canonicalize().unwrap_or_default();
-                let name = real.file_name().unwrap_or_default().to_string_lossy();
-                let rule = format!(r#"KERNEL=="{name}", GROUP="{usual_group}", MODE="0660""#);
-                let rule = word(Path::new(&rule));
-                let make_group = format!("sudo groupadd --force --system {usual_group}");
-                let add_rule =
-                    format!("echo {rule} | sudo tee -a /etc/udev/rules.d/99-pixelbridge.rules");
-                report.problem(what, &[&make_group, &add_rule, &join(usual_group), REBOOT]);
+                let line = format!(r#"KERNEL=="{name}", GROUP="{usual_group}", MODE="0660""#);
+                let rule = Cure::AppendLine { file: UDEV_RULES, line };
+                vec![Cure::MakeGroup(usual_group.into()), rule, join(usual_group)]
             }
+        };
+        // The configuration may name any file, such as a disk, and must not win rights to it.
+        let is_port = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.')
+            && PORT_NAMES.iter().any(|start| name.starts_with(start));
+        if !is_port || group.as_ref().is_some_and(|group| group.name != usual_group) {
+            cures = cures.iter().flat_map(|cure| cure.commands(pi)).map(Cure::ByHand).collect();
+        }
+        match group {
+            Some(_) if !self.is_service => {
+                report.problem(format!("{what}. Run this, and log in again:"), &cures);
+            }
+            Some(_) => report.problem(what, &[cures, vec![Cure::RestartService]].concat()),
+            None => report.problem(what, &[cures, vec![Cure::Reboot]].concat()),
         }
         false
     }

@@ -3,13 +3,12 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::SERVICE_CONFIG;
 use super::account::{Account, ENTER, READ, WRITE};
-use super::report::{Report, word};
+use super::cure::{Cure, SERVICE_CONFIG, SERVICE_FOLDER as FOLDER, word};
+use super::report::Report;
 use crate::config::Config;
 use crate::pi::Pi;
 
-const FOLDER: &str = "/etc/pixelbridge";
 const SEQUENCES: &str = "/var/lib/pixelbridge/sequences";
 /// What the unit's ProtectHome= and PrivateTmp= hide.
 const HIDDEN: [&str; 5] = ["/home", "/root", "/run/user", "/tmp", "/var/tmp"];
@@ -39,8 +38,8 @@ fn check_configuration(report: &mut Report, pi: &Pi, service: &Account) {
     } else {
         return report.ok("the service may read and save its configuration, and others may not");
     };
-    let own = format!("sudo chown {}: {FOLDER} {SERVICE_CONFIG}", service.name);
-    report.problem(what, &[&own, &format!("sudo chmod u+rwX,o= {FOLDER} {SERVICE_CONFIG}")]);
+    let (user, ids) = (service.name.clone(), service.ids());
+    report.problem(what, &[Cure::OwnConfiguration { user, ids }]);
 }
 
 fn check_sequences(report: &mut Report, pi: &Pi, service: &Account, path: &Path) {
@@ -50,7 +49,7 @@ fn check_sequences(report: &mut Report, pi: &Pi, service: &Account, path: &Path)
         let what = "Copy it, and give the new place as `sequences` under [show]:";
         return report.problem(
             format!("the service cannot reach {}. {what}", word(path)),
-            &[&format!("sudo cp -r --no-preserve=mode {} {SEQUENCES}/", word(path))],
+            &[Cure::ByHand(format!("sudo cp -r --no-preserve=mode {} {SEQUENCES}/", word(path)))],
         );
     }
     let inside = pi.list(path).into_iter().filter(|name| name.to_lowercase().ends_with(".fseq"));
@@ -58,7 +57,7 @@ fn check_sequences(report: &mut Report, pi: &Pi, service: &Account, path: &Path)
     if let Some(file) = files.find(|file| pi.path(file).exists() && !service.may(READ, pi, file)) {
         report.problem(
             format!("the service may not read {}", word(&file)),
-            &[&format!("sudo chmod -R a+rX {}", word(path))],
+            &[Cure::ByHand(format!("sudo chmod -R a+rX {}", word(path)))],
         );
     }
 }
