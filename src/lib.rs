@@ -8,6 +8,7 @@ mod audio;
 mod cli;
 mod config;
 mod count;
+mod doctor;
 mod edit;
 mod finding;
 mod fpp;

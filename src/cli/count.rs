@@ -48,7 +48,7 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> Result<()> {
             output.name
         );
     };
-    if let Some(holder) = super::doctor::processes::Holder::of(&pi, &spi.device) {
+    if let Some(holder) = crate::doctor::processes::Holder::of(&pi, &spi.device) {
         bail!("{holder} is using {}. Run `{}` first", spi.device.display(), holder.how_to_stop());
     }
     writeln!(io::stderr(), "warning: {DIVIDER_WARNING}.")?;

@@ -11,9 +11,9 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use super::ConfigOption;
-use super::doctor::processes::{Holder, is_same_file};
-use super::doctor::serial::spare_ports;
 use crate::config::{Board, Config, Model, OutputKind};
+use crate::doctor::processes::{Holder, is_same_file};
+use crate::doctor::serial::spare_ports;
 use crate::output::board::{self, image};
 use crate::pi::Pi;
 use crate::text;

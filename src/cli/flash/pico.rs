@@ -22,19 +22,19 @@ const USE_THE_BUTTON: &str =
     "Hold the Pico's BOOTSEL button while you plug it in, then run `sudo pixelbridge flash pico`";
 
 pub fn is_waiting(pi: &Pi) -> bool {
-    !drives(pi).is_empty()
+    !pi.pico_drives().is_empty()
 }
 
 /// `port` is that of a running board. Without one, the board must be in its boot loader already.
 pub(super) fn write(pi: &Pi, image: &Image, port: Option<&Path>) -> anyhow::Result<()> {
-    let waiting = drives(pi);
+    let waiting = pi.pico_drives();
     let drive = match (port, &waiting[..]) {
         (Some(port), _) => {
             info!("asking {} to restart in its boot loader", port.display());
             if let Err(fault) = board::enter_boot_loader(port) {
                 bail!("{fault}\n{USE_THE_BUTTON}");
             }
-            wait_for(|| drives(pi).into_iter().find(|drive| !waiting.contains(drive)))
+            wait_for(|| pi.pico_drives().into_iter().find(|drive| !waiting.contains(drive)))
                 .with_context(|| {
                     format!("the boot loader's drive did not appear. {USE_THE_BUTTON}")
                 })?
@@ -55,22 +55,13 @@ pub(super) fn write(pi: &Pi, image: &Image, port: Option<&Path>) -> anyhow::Resu
     // The board leaves once it has the last block, which may fail a write that has done its work.
     let written: io::Result<()> = file.write_all(&image.bytes).and_then(|()| file.sync_all());
     drop(file);
-    let has_left = wait_for(|| (!drives(pi).contains(&drive)).then_some(())).is_some();
+    let has_left = wait_for(|| (!pi.pico_drives().contains(&drive)).then_some(())).is_some();
     let cause = written.err().map(|error| format!(" ({error})")).unwrap_or_default();
     ensure!(has_left, "the Pico did not take the image{cause}. {USE_THE_BUTTON}");
     Ok(())
 }
 
 /// The partition of each waiting RP2040. Known by the drive's maker and model: any stick could have its label.
-fn drives(pi: &Pi) -> Vec<PathBuf> {
-    let says = |disk: &str, field: &str, text: &str| {
-        pi.read(format!("/sys/block/{disk}/device/{field}")).is_some_and(|read| read.trim() == text)
-    };
-    let disks = pi.list("/sys/block").into_iter();
-    let picos = disks.filter(|disk| says(disk, "vendor", "RPI") && says(disk, "model", "RP2"));
-    picos.map(|disk| format!("/dev/{disk}1").into()).filter(|part| pi.path(part).exists()).collect()
-}
-
 fn mount_point(pi: &Pi, drive: &Path) -> Option<PathBuf> {
     pi.read("/proc/mounts")?.lines().find_map(|line| {
         let mut fields = line.split(' ');
