@@ -38,7 +38,11 @@ fn it_installs_upgrades_over_an_edited_configuration_and_purges() {
     let rights = root.run(&format!("stat -c '%a %U' /etc/pixelbridge /{CONFIG}"));
     assert_eq!(rights, "750 pixelbridge\n640 pixelbridge\n");
     let groups = root.run("id -Gn pixelbridge");
-    assert!(groups.contains("spi") && groups.contains("dialout"), "{groups}");
+    for group in ["spi", "dialout", "video", "audio"] {
+        assert_has(&groups, group);
+    }
+    assert_eq!(root.run("stat -c %U /var/lib/pixelbridge/sequences"), "pixelbridge\n");
+    assert_has(&fs::read_to_string(root.path(CONFIG)).unwrap(), "[xlights]\nupload = true");
     assert!(root.path(ENABLED).is_symlink());
     assert_has(&root.run("pixelbridge doctor"), "the service may read and save its configuration");
 
@@ -56,6 +60,7 @@ fn it_installs_upgrades_over_an_edited_configuration_and_purges() {
     assert!(root.path(ENABLED).is_symlink());
 
     fs::write(root.path(format!("{CONFIG}.previous")), &edited).unwrap();
+    root.run(&format!("mkdir /{CONFIG}.history; touch /{CONFIG}.history/1.toml"));
     let said = root.run("dpkg --purge pixelbridge");
     assert!(!said.contains("warning"), "{said}");
     assert_eq!(traces(), "");
@@ -66,6 +71,19 @@ fn it_installs_upgrades_over_an_edited_configuration_and_purges() {
     fs::write(&sequence, "").unwrap();
     root.run("dpkg --purge pixelbridge");
     assert!(sequence.exists());
+}
+
+#[test]
+fn an_upgrade_from_the_first_release_turns_nothing_on_and_opens_the_library_to_uploads() {
+    const RELEASED: &str = include_str!("released-config.toml");
+    let root = ScratchRoot::new();
+    root.run("mkdir -p /etc/pixelbridge /var/lib/pixelbridge/sequences");
+    fs::write(root.path(CONFIG), RELEASED).unwrap();
+    fs::write(root.path("var/lib/pixelbridge/sequences/carol.fseq"), "").unwrap();
+    root.run(INSTALL);
+    assert_eq!(fs::read_to_string(root.path(CONFIG)).unwrap(), RELEASED);
+    assert_has(&root.run("pixelbridge check"), "50 pixels");
+    assert_eq!(root.run("stat -c %U /var/lib/pixelbridge/sequences/carol.fseq"), "pixelbridge\n");
 }
 
 #[test]
@@ -147,6 +165,9 @@ fn both_packages_have_every_part_and_suit_bookworm() {
             COMP_WORDS=(pixelbridge doc) COMP_CWORD=1; _pixelbridge pixelbridge doc pixelbridge; echo $COMPREPLY";
         assert_eq!(inside(complete), "doctor\n");
 
+        let triggers =
+            output(Command::new("dpkg-deb").arg("--info").arg(deb(arch)).arg("triggers"));
+        assert_has(&triggers, "activate-noawait update-initramfs");
         let depends = output(Command::new("dpkg-deb").arg("--field").arg(deb(arch)).arg("Depends"));
         let glibc = depends.strip_prefix("libc6 (>= 2.").and_then(|rest| rest.split(')').next());
         assert!(glibc.unwrap().parse::<u32>().unwrap() <= 36, "{depends}");
