@@ -65,7 +65,7 @@ impl Feed {
             is_strand: true,
             port: strand.port,
             len: strand.channels(),
-            width: strand.chip.channels(),
+            width: strand.input_channels(),
             parts: parts(strand.spans(), universes),
             window,
             loss: strand.loss,

@@ -12,6 +12,7 @@ use tokio::sync::{mpsc, watch};
 use tracing::info;
 
 use super::handle::{Command, Shared};
+use super::prepared::Prepared;
 use super::reporter::Reporter;
 use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
@@ -19,7 +20,6 @@ use crate::engine::Engine;
 use crate::finding::Finding;
 use crate::input::{Inputs, NextRead};
 use crate::output::{OutputState, Outputs};
-use crate::pi::Pi;
 use crate::text::count;
 
 /// How often the log, the closed ports and the watchdog are seen to.
@@ -48,19 +48,21 @@ impl FrameLoop {
         let now = Instant::now();
         let inputs =
             (listen == Listen::ToConsoles).then(|| Inputs::new(&file.config)).transpose()?;
-        let mut outputs = Outputs::default();
-        outputs.configure(&file.config.outputs)?;
+        let Prepared { file, outputs: assignments, advice } = Prepared::new(file);
+        let (mut outputs, shared) = (Outputs::default(), Arc::<Shared>::default());
+        shared.master.set_brightness(file.config.brightness);
+        outputs.configure(assignments, shared.master.level())?;
         let (running, watcher) =
             watch::channel(Arc::new(Running { file: file.clone(), monitors: outputs.monitors() }));
         let (sender, commands) = mpsc::channel(MOST_COMMANDS_WAITING);
-        let mut frame_loop = Self {
+        let frame_loop = Self {
             inputs,
             engine: Engine::new(&file.config, now),
             outputs,
             commands,
             running,
-            shared: Arc::default(),
-            advice: Vec::new(),
+            shared,
+            advice,
             refusal: None,
             reporter: Reporter::default(),
             level: None,
@@ -137,8 +139,8 @@ impl FrameLoop {
             Command::Test { target, pattern, found } => {
                 found.send(self.engine.test(&target, pattern, now)).ok();
             }
-            Command::Apply(file, done) => {
-                self.apply(file, now)?;
+            Command::Apply(prepared, done) => {
+                self.apply(*prepared, now)?;
                 done.send(()).ok();
             }
             Command::Refused(finding) => self.refusal = Some(finding),
@@ -149,8 +151,11 @@ impl FrameLoop {
         Ok(())
     }
 
-    fn apply(&mut self, file: Arc<ConfigFile>, now: Instant) -> std::io::Result<()> {
-        self.outputs.configure(&file.config.outputs)?;
+    fn apply(&mut self, prepared: Prepared, now: Instant) -> std::io::Result<()> {
+        let Prepared { file, outputs, advice } = prepared;
+        self.shared.master.set_brightness(file.config.brightness);
+        self.outputs.configure(outputs, self.shared.master.level())?;
+        self.advice = advice;
         self.engine.configure(&file.config, now);
         if let Some(inputs) = &mut self.inputs {
             inputs.configure(&file.config);
@@ -165,9 +170,8 @@ impl FrameLoop {
         Ok(())
     }
 
-    fn announce(&mut self, file: &ConfigFile, verb: &str) {
+    fn announce(&self, file: &ConfigFile, verb: &str) {
         let config = &file.config;
-        self.shared.master.set_brightness(config.brightness);
         let listening =
             self.inputs.as_ref().map(|inputs| format!("; listening for {}", inputs.describe()));
         info!(
@@ -178,7 +182,6 @@ impl FrameLoop {
             count(config.outputs.len(), "output"),
             listening.unwrap_or_default()
         );
-        self.advice = crate::advice::on_configuration(file, &Pi::this_machine());
         self.advice.iter().for_each(super::reporter::log);
     }
 

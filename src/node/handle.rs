@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use tokio::sync::{mpsc, oneshot, watch};
 
 use super::master::Master;
+use super::prepared::Prepared;
 use super::reporter::Reports;
 use crate::config::ConfigFile;
 use crate::engine::{Summary, TestTarget};
@@ -43,7 +44,7 @@ pub(super) enum Command {
         pattern: Option<(Pattern, Duration)>,
         found: oneshot::Sender<bool>,
     },
-    Apply(Arc<ConfigFile>, oneshot::Sender<()>),
+    Apply(Box<Prepared>, oneshot::Sender<()>),
     /// The file on disk could not be applied.
     Refused(Finding),
     /// The frame is in `Shared::sequence`.
@@ -159,7 +160,9 @@ impl Handle {
 
     /// Changes to a new configuration while the show goes on.
     pub async fn apply(&self, file: impl Into<Arc<ConfigFile>>) -> Option<()> {
-        self.ask(|done| Command::Apply(file.into(), done)).await
+        let file = file.into();
+        let prepared = tokio::task::spawn_blocking(|| Box::new(Prepared::new(file))).await.ok()?;
+        self.ask(|done| Command::Apply(prepared, done)).await
     }
 
     /// Shows one frame of a sequence, unless a console is sending. It stays until the next.

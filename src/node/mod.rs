@@ -4,6 +4,7 @@
 mod frame_loop;
 mod handle;
 mod master;
+mod prepared;
 mod reporter;
 mod screen;
 mod signals;

@@ -1,40 +1,55 @@
 //! The one-frame handover from the frame loop to a writer.
 
+use std::mem::take;
+use std::sync::Arc;
 use std::time::Instant;
 
 use parking_lot::Mutex;
 
-use crate::config::Wire;
+use crate::config::Output;
 use crate::engine::Cue;
 use crate::mapping::Renderer;
 
-/// What can change on a reload without the device noticing.
-pub(super) struct Assignment {
-    pub name: String,
-    pub renderer: Renderer,
+/// An output with its tables. These take a while to build, so the frame loop is given them ready.
+pub struct Assignment {
+    pub(super) output: Arc<Output>,
+    pub(super) renderer: Renderer,
+}
+
+impl Assignment {
+    pub fn new(output: &Output) -> Self {
+        Self { output: Arc::new(output.clone()), renderer: Renderer::new(output) }
+    }
 }
 
 pub(super) enum Mail {
-    /// With the core that it was posted from.
-    Frame { cue: Option<Cue>, assignment: Option<Assignment>, core: Option<usize> },
-    /// The master brightness has changed, and there is no new frame.
-    Dimmed,
-    /// With the wires that the device's next writer will drive.
-    Stop(Vec<Wire>),
+    Frame {
+        cue: Option<Cue>,
+        assignment: Option<Box<Assignment>>,
+        /// The master brightness, in percent.
+        brightness: f64,
+        /// The core that it was posted from.
+        core: Option<usize>,
+    },
+    /// A new master brightness for the standing frame.
+    Dimmed(f64),
+    /// With what the device's next writer will drive.
+    Stop(Option<Arc<Output>>),
 }
 
 #[derive(Default)]
 struct Slot {
     channels: Vec<u8>,
     has_frame: bool,
+    /// The writer has a frame that was made for its latest assignment.
+    has_standing_frame: bool,
     core: Option<usize>,
     cue: Option<Cue>,
     /// Goes out with the first frame that was made for it.
-    assignment: Option<Assignment>,
-    stop: Option<Vec<Wire>>,
-    /// Percent.
-    brightness: Option<f64>,
+    assignment: Option<Box<Assignment>>,
+    brightness: f64,
     is_dimmed: bool,
+    stop: Option<Mail>,
 }
 
 /// Whoever leaves mail then unparks the writer's thread, which is the cheapest way to wake it.
@@ -53,19 +68,19 @@ impl Mailbox {
 
     pub fn reassign(&self, assignment: Assignment) {
         let mut slot = self.slot.lock();
-        (slot.has_frame, slot.assignment) = (false, Some(assignment));
+        (slot.has_frame, slot.has_standing_frame) = (false, false);
+        slot.assignment = Some(Box::new(assignment));
     }
 
     /// Returns whether that is news.
     pub fn dim(&self, percent: f64) -> bool {
         let mut slot = self.slot.lock();
-        let is_news = slot.brightness.replace(percent) != Some(percent);
-        slot.is_dimmed |= is_news;
-        is_news
+        slot.is_dimmed |= std::mem::replace(&mut slot.brightness, percent) != percent;
+        slot.is_dimmed
     }
 
-    pub fn stop(&self, next_wires: &[Wire]) {
-        self.slot.lock().stop = Some(next_wires.to_vec());
+    pub fn stop(&self, successor: Option<Arc<Output>>) {
+        self.slot.lock().stop = Some(Mail::Stop(successor));
     }
 
     /// Waits for mail until `deadline`. A frame is swapped into `channels`.
@@ -80,14 +95,16 @@ impl Mailbox {
 
     fn look(&self, channels: &mut Vec<u8>) -> Option<Mail> {
         let mut slot = self.slot.lock();
-        if let Some(next_wires) = slot.stop.take() {
-            return Some(Mail::Stop(next_wires));
+        if slot.stop.is_some() {
+            return slot.stop.take();
         }
-        let is_dimmed = std::mem::take(&mut slot.is_dimmed);
-        if !std::mem::take(&mut slot.has_frame) {
-            return is_dimmed.then_some(Mail::Dimmed);
+        let (is_dimmed, brightness) = (take(&mut slot.is_dimmed), slot.brightness);
+        if !take(&mut slot.has_frame) {
+            return (is_dimmed && slot.has_standing_frame).then_some(Mail::Dimmed(brightness));
         }
         std::mem::swap(&mut slot.channels, channels);
-        Some(Mail::Frame { cue: slot.cue, assignment: slot.assignment.take(), core: slot.core })
+        slot.has_standing_frame = true;
+        let (cue, core) = (slot.cue, slot.core);
+        Some(Mail::Frame { cue, assignment: slot.assignment.take(), brightness, core })
     }
 }

@@ -11,6 +11,7 @@ mod mailbox;
 mod monitor;
 mod serial;
 mod spi;
+mod worker;
 mod writer;
 
 use std::sync::Arc;
@@ -18,11 +19,11 @@ use std::time::{Duration, Instant};
 
 pub use device::Fault;
 pub use kinds::{pin_name, speed};
+pub use mailbox::Assignment;
 pub use monitor::{Monitor, OutputState};
 pub use spi::Bus as SpiBus;
 use writer::Writer;
 
-use crate::config::Output;
 use crate::engine::{Cue, Sink};
 
 /// A board that is waiting out its reset needs this long to notice that it is to stop.
@@ -40,31 +41,32 @@ pub struct Outputs {
 impl Outputs {
     /// Starts and stops writers to match `outputs`. One whose device and wiring are unchanged goes on
     /// without a break. Each output needs a frame after this.
-    pub fn configure(&mut self, outputs: &[Output]) -> std::io::Result<()> {
+    pub fn configure(&mut self, outputs: Vec<Assignment>, brightness: f64) -> std::io::Result<()> {
         let is_first_start = self.writers.is_empty();
         self.retired.retain(|writer| !writer.has_finished());
         let mut old = std::mem::take(&mut self.writers);
         let kept: Vec<Option<Writer>> = outputs
             .iter()
-            .map(|output| {
-                Some(old.swap_remove(old.iter().position(|writer| writer.can_drive(output))?))
+            .map(|new| {
+                Some(old.swap_remove(old.iter().position(|writer| writer.can_drive(&new.output))?))
             })
             .collect();
         for writer in old {
-            let successor = outputs.iter().find(|output| writer.shares_device_with(output));
-            writer.stop(successor.map_or(&[], |output| &output.wires));
+            let successor = outputs.iter().find(|new| writer.shares_device_with(&new.output));
+            writer.stop(successor.map(|new| new.output.clone()));
             self.retired.push(writer);
         }
-        for (output, kept) in outputs.iter().zip(kept) {
+        for (new, kept) in outputs.into_iter().zip(kept) {
             self.writers.push(match kept {
-                Some(writer) => writer.reassigned(output),
+                Some(writer) => writer.reassigned(new),
                 None => {
-                    let predecessors =
-                        self.retired.extract_if(.., |old| old.shares_device_with(output));
-                    Writer::start(output, predecessors.collect(), is_first_start, &self.boards)?
+                    let shares = |old: &mut Writer| old.shares_device_with(&new.output);
+                    let predecessors = self.retired.extract_if(.., shares).collect();
+                    Writer::start(new, predecessors, is_first_start, &self.boards)?
                 }
             });
         }
+        self.dim(brightness);
         Ok(())
     }
 
@@ -79,7 +81,7 @@ impl Outputs {
 
     /// Darkens every strand, and waits for that unless a device hangs.
     pub fn stop(&mut self) {
-        self.writers.iter().for_each(|writer| writer.stop(&[]));
+        self.writers.iter().for_each(|writer| writer.stop(None));
         let deadline = Instant::now() + LONGEST_WAIT_TO_STOP;
         while !self.writers.iter().chain(&self.retired).all(Writer::has_finished)
             && Instant::now() < deadline

@@ -1,0 +1,25 @@
+//! A configuration with everything that is slow to work out, so that the frame loop only swaps it in.
+
+use std::sync::Arc;
+
+use crate::config::ConfigFile;
+use crate::finding::Finding;
+use crate::output::Assignment;
+use crate::pi::Pi;
+
+pub(super) struct Prepared {
+    pub file: Arc<ConfigFile>,
+    pub outputs: Vec<Assignment>,
+    pub advice: Vec<Finding>,
+}
+
+impl Prepared {
+    /// Reads files, and builds tables.
+    pub fn new(file: Arc<ConfigFile>) -> Self {
+        Self {
+            outputs: file.config.outputs.iter().map(Assignment::new).collect(),
+            advice: crate::advice::on_configuration(&file, &Pi::this_machine()),
+            file,
+        }
+    }
+}
