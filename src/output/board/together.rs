@@ -22,7 +22,7 @@ const TOO_LATE_TO_WAIT_FOR: u8 = 2 * MISS;
 const MOST_LATENESS: u8 = 4 * MISS;
 
 /// What all of a node's boards have in common.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Shared(Arc<Meeting>);
 
 #[derive(Default)]
