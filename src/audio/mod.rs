@@ -9,4 +9,4 @@ mod speaker;
 
 pub use cards::{SoundCard, sound_cards};
 pub use song::{Song, check};
-pub use speaker::{Heard, Sound, Speaker};
+pub use speaker::{Fault, Heard, Sound, Speaker};

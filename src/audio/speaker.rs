@@ -34,15 +34,21 @@ pub enum Heard {
     NotYet,
     /// Seconds into the song.
     At(f64),
-    /// With the cause and the fix.
-    Failed(String),
+    Failed(Fault),
+}
+
+/// Each has the cause and the fix.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    Song(String),
+    Card(String),
 }
 
 /// How the latest song is going.
 enum State {
     AskedAt(Instant),
     Playing(Reading),
-    Failed(String),
+    Failed(Fault),
 }
 
 enum Order {
@@ -99,7 +105,7 @@ impl Sound for Speaker {
             State::Failed(ref why) => Heard::Failed(why.clone()),
             State::AskedAt(at) | State::Playing(Reading { at, .. }) if now > at + STALL_TIMEOUT => {
                 let why = "the sound card has stopped taking sound; check it and its cable";
-                Heard::Failed(why.into())
+                Heard::Failed(Fault::Card(why.into()))
             }
             State::AskedAt(_) => Heard::NotYet,
             State::Playing(Reading { at, heard, queued }) => {
@@ -165,13 +171,14 @@ impl Worker {
         }
     }
 
-    fn begin(&mut self, path: &Path, from: f64) -> Result<Playback, String> {
+    fn begin(&mut self, path: &Path, from: f64) -> Result<Playback, Fault> {
         self.fall_silent();
         let song = Song::open(path).map_err(|error| unplayable(path, &error))?;
         let (device, rate) = (self.settings.device.clone(), song.rate());
         self.card.take_if(|open| open.device != device || open.rate != rate);
         if self.card.is_none() {
-            self.card = Some(OpenCard { card: Card::open(&device, rate)?, device, rate });
+            let card = Card::open(&device, rate).map_err(Fault::Card)?;
+            self.card = Some(OpenCard { card, device, rate });
         }
         Ok(Playback::new(song, from))
     }
@@ -189,17 +196,17 @@ impl Worker {
                 return;
             }
             Err(playback::Error::Song(error)) => unplayable(&playing.song, &error),
-            Err(playback::Error::Card(error)) => format!(
+            Err(playback::Error::Card(error)) => Fault::Card(format!(
                 "the sound card `{}` has failed ({error}); check it and its cable",
                 printable(&open.device)
-            ),
+            )),
         };
         *playing.state.lock() = State::Failed(why);
         (self.playing, self.card) = (None, None);
     }
 }
 
-fn unplayable(song: &Path, error: &super::song::Error) -> String {
+fn unplayable(song: &Path, error: &super::song::Error) -> Fault {
     let name = printable(&song.file_name().unwrap_or_default().to_string_lossy());
-    format!("the song `{name}` cannot be played: {error}")
+    Fault::Song(format!("the song `{name}` cannot be played: {error}"))
 }

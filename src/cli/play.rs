@@ -1,5 +1,6 @@
 //! `pixelbridge play`.
 
+use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,9 +12,11 @@ use anyhow::{bail, ensure};
 use tracing::{info, warn};
 
 use super::ConfigOption;
+use crate::audio::{Fault, Speaker};
+use crate::library::Library;
 use crate::log::Throttle;
 use crate::node::{self, Handle, Listen};
-use crate::show::{self, Event, Player, Progress, shown};
+use crate::show::{self, Event, Player, Playlist, Progress, shown};
 use crate::text::count;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -31,11 +34,12 @@ pub struct Args {
 
 pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
     let file = config.load()?;
-    let mut player = Player::new(args.files, args.repeats, &file.config);
+    let playlist = Playlist::new(args.files, Library::of(&file));
+    let mut player = Player::new(playlist.clone(), args.repeats, &file.config);
     // Before any device is touched.
     if !player.cue() {
         let failures = player.take_events().filter_map(|event| match event {
-            Event::Failure(what) => Some(what),
+            Event::Failure { message, .. } => Some(message),
             _ => None,
         });
         bail!(failures.collect::<Vec<_>>().join("\n"));
@@ -51,12 +55,15 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
         warn!("{what}");
     }
 
-    let has_failed = Arc::new(AtomicBool::new(false));
+    let mut log = Log::default();
+    // Now, so that a slip in the last name is not found an hour into the show.
+    playlist.read_headers(|_, _| {}).into_iter().for_each(|failure| log.report(failure));
+    let (has_failed, speaker) = (log.has_failed.clone(), Speaker::start(&file.config.player)?);
     node::run(file, Listen::No, |node| {
         crate::store::Store::start(node)?;
-        let (node, has_failed) = (node.clone(), has_failed.clone());
+        let node = node.clone();
         thread::Builder::new().name("play".into()).spawn(move || {
-            play(&node, player, &has_failed);
+            play(&node, player, speaker, log);
             node.stop();
         })?;
         Ok(())
@@ -66,20 +73,17 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn play(node: &Handle, mut player: Player, has_failed: &AtomicBool) {
+fn play(node: &Handle, mut player: Player, mut speaker: Speaker, mut log: Log) {
     let mut running = node.running();
     let mut progress_at = Instant::now();
-    let mut throttle = Throttle::default();
     while !node.has_stopped() {
         if !Arc::ptr_eq(&running, &node.running()) {
             running = node.running();
             player.configure(&running.file.config);
+            speaker.configure(&running.file.config.player);
         }
-        let next = player.poll(Instant::now(), |frame| node.play(frame));
-        for event in player.take_events() {
-            has_failed.fetch_or(matches!(event, Event::Failure(_)), Relaxed);
-            report(event, &mut throttle);
-        }
+        let next = player.poll(Instant::now(), &mut speaker, |frame| node.play(frame));
+        player.take_events().for_each(|event| log.report(event));
         let Some(next) = next else { return };
         if let Some(progress) = player.progress().filter(|_| Instant::now() >= progress_at) {
             draw_status_line(&bar(&progress));
@@ -89,23 +93,48 @@ fn play(node: &Handle, mut player: Player, has_failed: &AtomicBool) {
     }
 }
 
-fn report(event: Event, throttle: &mut Throttle) {
-    match event {
-        Event::Warning(what) | Event::Failure(what) => warn!("{what}"),
-        Event::Ended { skipped_frames: 0, .. } => {}
-        // A short sequence on a loop would fill the log.
-        _ if !throttle.allows(Instant::now()) => {}
-        Event::Began { path, length } => info!("playing {} ({})", shown(&path), minutes(length)),
-        Event::Ended { path, skipped_frames } => {
-            let frames = count(skipped_frames as usize, "frame");
-            info!("skipped {frames} of {} to keep time", shown(&path));
+#[derive(Default)]
+struct Log {
+    has_failed: Arc<AtomicBool>,
+    /// A loop would repeat them.
+    warnings: HashSet<String>,
+    throttle: Throttle,
+}
+
+impl Log {
+    fn report(&mut self, event: Event) {
+        match event {
+            Event::Failure { message, .. } => {
+                self.has_failed.store(true, Relaxed);
+                self.warn(message);
+            }
+            Event::Warning(finding) => self.warn(finding.message),
+            Event::MissingSong(song) => self.warn(show::missing_song(&song, 0)),
+            Event::NoSound(Fault::Song(why) | Fault::Card(why)) => self.warn(why),
+            Event::Sounded | Event::Ended { skipped_frames: 0, .. } => {}
+            // A short sequence on a loop would fill the log.
+            _ if !self.throttle.allows(Instant::now()) => {}
+            Event::Began { path, length } => {
+                info!("playing {} ({})", shown(&path), minutes(length))
+            }
+            Event::Ended { path, skipped_frames } => {
+                let frames = count(skipped_frames as usize, "frame");
+                info!("skipped {frames} of {} to keep time", shown(&path));
+            }
+        }
+    }
+
+    fn warn(&mut self, what: String) {
+        if self.warnings.insert(what.clone()) {
+            warn!("{what}");
         }
     }
 }
 
-fn bar(&Progress { path, elapsed, length }: &Progress<'_>) -> String {
+fn bar(Progress { title, seconds, .. }: &Progress) -> String {
+    let (elapsed, length) = (Duration::from_secs_f64(*seconds).min(title.length), title.length);
     let done = "#".repeat((elapsed.div_duration_f64(length) * BAR_WIDTH as f64).round() as usize);
-    let name = shown(path.file_name().unwrap_or_default().as_ref());
+    let name = shown(title.name.as_ref().as_ref());
     format!("[{done:-<BAR_WIDTH$}] {} / {}  {name}", minutes(elapsed), minutes(length))
 }
 

@@ -1,108 +1,99 @@
-//! Plays a playlist. It reads no clock and never waits: the caller says what time it is.
+//! Plays a playlist, by its songs' time or else by its own. It reads no clock and never waits:
+//! the caller says what time it is.
 
-use std::collections::HashSet;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::playlist::{Playlist, shown};
+use super::event::{Event, missing_song};
+use super::playlist::{Item, Playlist};
+use super::track::{Patch, Progress, Sounding, Track};
+use crate::audio::{Fault, Heard, Sound};
 use crate::config::Config;
-use crate::fseq::{self, Sequence};
+use crate::fseq;
 use crate::merge::ChannelWindows;
-use crate::text;
 
 /// A sequence that would begin later than this begins afresh instead, so a stall skips no song.
 const LATEST_START: Duration = Duration::from_secs(1);
-
-/// What the player has to tell.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Event {
-    Began {
-        path: PathBuf,
-        length: Duration,
-    },
-    Ended {
-        path: PathBuf,
-        skipped_frames: u32,
-    },
-    Warning(String),
-    /// A file was passed over, or cut short.
-    Failure(String),
-}
-
-pub struct Progress<'a> {
-    pub path: &'a Path,
-    pub elapsed: Duration,
-    pub length: Duration,
-}
+/// How soon the player looks again at sound that has yet to start, or has paused.
+const SOUND_WAIT: Duration = Duration::from_millis(1);
 
 pub struct Player {
     playlist: Playlist,
+    /// The files left in this round. `None` before it begins.
+    queue: Option<VecDeque<Item>>,
     repeats: bool,
     /// Whether this round has shown a frame. One that has not is not repeated.
     round_has_played: bool,
+    /// Whether to stop when the sequence in progress ends.
+    is_finishing: bool,
     patch: Patch,
-    track: Option<Track>,
+    plays_songs: bool,
+    /// Seconds by which the lights are later than the sound.
+    offset: f64,
+    current: Option<Current>,
     /// When the last frame shown has had its time.
     busy_until: Option<Instant>,
+    shown: Option<Progress>,
     events: Vec<Event>,
 }
 
-/// The strands' channels, and the frame that is read ahead for them.
-struct Patch {
-    strands: Vec<(String, Range<u64>)>,
-    /// From the first channel that any strand takes to the last.
-    wanted: Range<u64>,
-    frame: ChannelWindows,
-    /// Files already reported for lacking some strand's channels.
-    too_narrow: HashSet<PathBuf>,
+struct Current {
+    track: Track,
+    song: Option<PathBuf>,
+    sounding: Sounding,
+    clock: Clock,
 }
 
-/// The sequence that is playing.
-struct Track {
-    path: PathBuf,
-    sequence: Sequence,
-    /// The frame to show next.
-    next: u32,
-    /// Which frame is in the patch.
-    loaded: Option<u32>,
-    /// A frame and its time, from which all others are counted, so that no error adds up.
-    /// `None` until it starts, and while it is paused.
-    origin: Option<(u32, Instant)>,
-    skipped_frames: u32,
+/// A running clock holds the time of frame 0. All others are counted from it, so no error adds up.
+#[derive(Clone, Copy)]
+enum Clock {
+    Stopped,
+    AwaitingSound,
+    Sound(Instant),
+    Own(Instant),
 }
 
 impl Player {
-    pub fn new(entries: Vec<PathBuf>, repeats: bool, config: &Config) -> Self {
+    pub fn new(playlist: Playlist, repeats: bool, config: &Config) -> Self {
         Self {
-            playlist: Playlist::new(entries),
+            playlist,
+            queue: None,
             repeats,
             round_has_played: false,
+            is_finishing: false,
             patch: Patch::new(config),
-            track: None,
+            plays_songs: config.player.audio.is_some(),
+            offset: f64::from(config.player.offset_ms) / 1000.0,
+            current: None,
             busy_until: None,
+            shown: None,
             events: Vec::new(),
         }
     }
 
-    /// Follows a change of strands without losing its place.
+    /// Follows a change of strands or sound without losing its place.
     pub fn configure(&mut self, config: &Config) {
-        self.patch = Patch::new(config);
-        if let Some(track) = &mut self.track {
-            track.loaded = None;
-        }
+        Self { patch: self.patch, plays_songs: self.plays_songs, offset: self.offset, .. } =
+            Self::new(self.playlist.clone(), self.repeats, config);
+    }
+
+    pub fn playlist(&self) -> &Playlist {
+        &self.playlist
     }
 
     /// Opens the next playable file if none is open, and says whether one is.
     pub fn cue(&mut self) -> bool {
-        while self.track.is_none() {
-            if let Some(path) = self.playlist.take() {
-                match self.open(&path) {
-                    Ok(track) => self.track = Some(track),
-                    Err(error) => self.playlist.failed(&path, error),
+        while self.current.is_none() {
+            let queue =
+                self.queue.get_or_insert_with(|| self.playlist.items(&mut self.events).into());
+            if let Some(item) = queue.pop_front() {
+                match self.open(&item) {
+                    Ok(current) => self.current = Some(current),
+                    Err(error) => self.events.push(Event::failure(&item.path, error)),
                 }
             } else if self.repeats && self.round_has_played {
-                self.rewind();
+                (self.queue, self.round_has_played) = (None, false);
             } else {
                 return false;
             }
@@ -110,151 +101,161 @@ impl Player {
         true
     }
 
-    /// Shows the frame that is due, if any, and says when to call again; `None` after the end.
-    pub fn poll(&mut self, now: Instant, show: impl FnOnce(&ChannelWindows)) -> Option<Instant> {
-        let Some(track) = &mut self.track else {
-            // Opening takes time, so the first frame's time is that of the next call.
-            return if self.cue() { Some(now) } else { self.busy_until.filter(|&end| now < end) };
+    fn open(&mut self, item: &Item) -> Result<Current, fseq::Error> {
+        let mut found = None;
+        let choose_song =
+            |named: Option<&str>| match found.insert(self.playlist.song_of(item, named)) {
+                Some(Ok(path)) => Some(path.file_name()?.to_string_lossy().into()),
+                Some(Err(missing)) => Some(missing.as_str().into()),
+                None => None,
+            };
+        let track = Track::open(&item.path, choose_song, &mut self.patch, &mut self.events)?;
+        let (song, sounding) = match found.flatten() {
+            Some(Err(missing)) if self.plays_songs => {
+                let why = missing_song(&missing, 0);
+                self.events.push(Event::MissingSong(missing));
+                (None, Sounding::Prevented(why.into()))
+            }
+            found => (found.and_then(Result::ok), Sounding::No),
         };
-        if track.origin.is_none() {
-            let on_time = self.busy_until.filter(|&end| now < end + LATEST_START);
-            track.origin = Some((track.next, on_time.unwrap_or(now)));
+        Ok(Current { track, song, sounding, clock: Clock::Stopped })
+    }
+
+    /// Shows the frame that is due, if any, and says when to call again; `None` after the end.
+    pub fn poll(
+        &mut self,
+        now: Instant,
+        sound: &mut impl Sound,
+        show: impl FnOnce(&ChannelWindows),
+    ) -> Option<Instant> {
+        let busy_until = self.busy_until.filter(|&end| now < end);
+        let is_over = self.is_finishing && !self.is_in_a_sequence();
+        if is_over || self.current.is_none() {
+            // Opening takes time, so the first frame's time is that of the next call.
+            let next = if !is_over && self.cue() { Some(now) } else { busy_until };
+            if next.is_none() {
+                self.pause();
+                sound.stop();
+            }
+            return next;
         }
-        if now < track.time_of(track.next)? {
-            return track.time_of(track.next);
+        let (zero, soonest) = match self.read_clock(now, sound)? {
+            Clock::Stopped => return busy_until,
+            Clock::AwaitingSound => return Some(now + SOUND_WAIT),
+            Clock::Sound(zero) => (zero, now + SOUND_WAIT),
+            Clock::Own(zero) => (zero, now),
+        };
+        let Current { track, sounding, .. } = self.current.as_mut()?;
+        if now < zero + track.next_due() {
+            return Some(soonest.max(zero + track.next_due()));
         }
-        if track.next == 0 {
-            self.events.push(Event::Began { path: track.path.clone(), length: track.length() });
+        let (title, position) = (track.title.clone(), now - zero);
+        if !track.has_begun() {
+            self.events.push(Event::Began { path: title.path.clone(), length: title.length });
         }
-        let result = track.advance(now, &mut self.patch, |frame| {
+        let advanced = track.advance(position, &mut self.patch, |frame| {
             self.round_has_played = true;
             show(frame);
         });
-        self.busy_until = track.time_of(track.next);
-        match result {
-            Ok(()) if track.next < track.sequence.frames() => return self.busy_until,
-            Ok(()) => {
-                let (path, skipped_frames) = (track.path.clone(), track.skipped_frames);
+        self.busy_until = Some(zero + track.next_due());
+        match advanced {
+            Ok(frame) => {
+                let (seconds, sounding) = (position.as_secs_f64(), sounding.clone());
+                self.shown = Some(Progress { title, frame, seconds, sounding });
+                if !track.has_ended() {
+                    return self.busy_until;
+                }
                 self.round_has_played = true;
-                self.playlist.played(&path);
-                self.events.push(Event::Ended { path, skipped_frames });
+                self.events.push(track.ended());
             }
-            Err(error) => self.playlist.failed(&track.path, error),
+            Err(error) => self.events.push(Event::failure(&title.path, error)),
         }
-        self.track = None;
+        self.current = None;
         Some(now)
     }
 
-    /// Stops the clock. The next `poll` goes on from the same frame.
+    /// Starts the clock and the song when their time comes, and sets the clock by the sound.
+    fn read_clock(&mut self, now: Instant, sound: &mut impl Sound) -> Option<Clock> {
+        let Current { track, song, sounding, clock } = self.current.as_mut()?;
+        let song = song.as_ref().filter(|_| self.plays_songs);
+        if matches!(clock, Clock::Stopped) && self.busy_until.is_none_or(|end| end <= now) {
+            *clock = Clock::AwaitingSound;
+            if let Some(song) = song {
+                // Lights that are to be later wait for the sound, which must not lose its opening.
+                let lights = track.next_due().as_secs_f64();
+                let from =
+                    lights + if track.has_begun() { self.offset } else { self.offset.min(0.0) };
+                sound.play(song, from, now);
+            }
+        }
+        if matches!(clock, Clock::Stopped | Clock::Own(_)) {
+            return Some(*clock);
+        }
+        match song.map(|_| sound.heard(now)) {
+            Some(Heard::NotYet) => return Some(*clock),
+            Some(Heard::At(seconds)) => {
+                if !matches!(std::mem::replace(sounding, Sounding::Yes), Sounding::Yes) {
+                    self.events.push(Event::Sounded);
+                }
+                *clock = Clock::Sound(earlier_by(now, seconds - self.offset));
+                return Some(*clock);
+            }
+            Some(Heard::Failed(fault)) => {
+                let (Fault::Song(why) | Fault::Card(why)) = &fault;
+                *sounding = Sounding::Prevented(why.as_str().into());
+                self.events.push(Event::NoSound(fault));
+                self.busy_until = None;
+            }
+            None if matches!(sounding, Sounding::Yes) => *sounding = Sounding::No,
+            None => {}
+        }
+        sound.stop();
+        let on_time = self.busy_until.filter(|&end| now < end + LATEST_START);
+        *clock = Clock::Own(match *clock {
+            Clock::Sound(zero) => zero,
+            _ => on_time.unwrap_or(now) - track.next_due(),
+        });
+        Some(*clock)
+    }
+
+    fn is_in_a_sequence(&self) -> bool {
+        self.current.as_ref().is_some_and(|current| current.track.has_begun())
+    }
+
+    /// Stops the clock. The next `poll` goes on from the same frame. The caller stops the sound.
     pub fn pause(&mut self) {
-        self.busy_until = None;
-        if let Some(track) = &mut self.track {
-            track.origin = None;
+        (self.busy_until, self.shown) = (None, None);
+        if let Some(current) = &mut self.current {
+            current.clock = Clock::Stopped;
         }
     }
 
-    /// Goes back to the top of the playlist.
-    pub fn rewind(&mut self) {
-        self.track = None;
-        self.round_has_played = false;
-        self.playlist.rewind();
+    /// Goes on to the next sequence.
+    pub fn skip(&mut self) {
+        self.pause();
+        (self.current, self.round_has_played) = (None, true);
     }
 
-    pub fn progress(&self) -> Option<Progress<'_>> {
-        let track = self.track.as_ref()?;
-        let elapsed = track.sequence.step() * track.next;
-        Some(Progress { path: &track.path, elapsed, length: track.length() })
+    /// Makes the sequence in progress the last.
+    pub fn finish(&mut self) {
+        self.is_finishing = true;
+    }
+
+    /// The frame that is showing, or else the sequence that is about to start.
+    pub fn progress(&self) -> Option<Progress> {
+        self.shown.clone().or_else(|| {
+            let Current { track, sounding, .. } = self.current.as_ref()?;
+            let (title, seconds) = (track.title.clone(), track.next_due().as_secs_f64());
+            Some(Progress { title, frame: None, seconds, sounding: sounding.clone() })
+        })
     }
 
     pub fn take_events(&mut self) -> impl Iterator<Item = Event> {
-        let failures = self.playlist.take_complaints().into_iter().map(Event::Failure);
-        self.events.drain(..).chain(failures)
-    }
-
-    fn open(&mut self, path: &Path) -> Result<Track, fseq::Error> {
-        let sequence = Sequence::open(path)?;
-        self.events.extend(self.patch.begin(path, &sequence).map(Event::Warning));
-        let path = path.to_owned();
-        let mut track =
-            Track { path, sequence, next: 0, loaded: None, origin: None, skipped_frames: 0 };
-        track.load(0, &mut self.patch)?;
-        Ok(track)
+        self.events.drain(..)
     }
 }
 
-impl Patch {
-    fn new(config: &Config) -> Self {
-        let strands = config.strands().filter_map(|s| Some((s.name.clone(), s.ddp_range()?)));
-        let wanted = config.ddp_ranges().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-        Self {
-            strands: strands.collect(),
-            wanted: wanted.unwrap_or_default(),
-            frame: ChannelWindows::new(config.ddp_ranges()),
-            too_narrow: HashSet::new(),
-        }
-    }
-
-    /// Darkens what the last sequence left, and warns if this one has nothing for some strands.
-    fn begin(&mut self, path: &Path, sequence: &Sequence) -> Option<String> {
-        (0..self.strands.len()).for_each(|strand| self.frame.window_mut(strand).fill(0));
-        let held = sequence.channels();
-        let is_held =
-            |wanted: &Range<u64>| held.iter().any(|h| h.start < wanted.end && wanted.start < h.end);
-        let mut dark = self.strands.iter().filter(|(_, channels)| !is_held(channels));
-        let (name, channels) = dark.next()?;
-        self.too_narrow.insert(path.to_owned()).then(|| {
-            format!(
-                "{} holds channels {} to {} and has nothing for {}, such as `{name}` at \
-                 ddp_channel {}; render it again with this layout, or correct `ddp_channel`",
-                shown(path),
-                held.iter().map(|range| range.start + 1).min().unwrap_or(0),
-                held.iter().map(|range| range.end).max().unwrap_or(0),
-                text::count(1 + dark.count(), "strand"),
-                channels.start + 1,
-            )
-        })
-    }
-}
-
-impl Track {
-    fn length(&self) -> Duration {
-        self.sequence.step() * self.sequence.frames()
-    }
-
-    fn time_of(&self, frame: u32) -> Option<Instant> {
-        self.origin.map(|(first, time)| time + self.sequence.step() * (frame - first))
-    }
-
-    /// Shows the frame that belongs to `now`, passing over any that are too late, and reads the
-    /// next one ahead, so that unpacking does not delay it.
-    fn advance(
-        &mut self,
-        now: Instant,
-        patch: &mut Patch,
-        show: impl FnOnce(&ChannelWindows),
-    ) -> Result<(), fseq::Error> {
-        let frames = self.sequence.frames();
-        let late = self.time_of(self.next).map_or(Duration::ZERO, |due| now - due);
-        let missed = late.as_nanos() / self.sequence.step().as_nanos();
-        let missed = missed.min((frames - self.next).into()) as u32;
-        self.skipped_frames += missed;
-        self.next += missed;
-        if self.next < frames {
-            self.load(self.next, patch)?;
-            show(&patch.frame);
-            self.next += 1;
-        }
-        if self.next < frames { self.load(self.next, patch) } else { Ok(()) }
-    }
-
-    fn load(
-        &mut self,
-        frame: u32,
-        Patch { wanted, frame: windows, .. }: &mut Patch,
-    ) -> Result<(), fseq::Error> {
-        if self.loaded.replace(frame) == Some(frame) {
-            return Ok(());
-        }
-        self.sequence.read_frame(frame, wanted, |channel, levels| windows.write(channel, levels))
-    }
+fn earlier_by(time: Instant, seconds: f64) -> Instant {
+    let amount = Duration::from_secs_f64(seconds.abs());
+    if seconds < 0.0 { time + amount } else { time - amount }
 }

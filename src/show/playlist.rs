@@ -1,82 +1,113 @@
-//! Which files come next, and which have already been complained of.
+//! Which files a list of names stands for, and which songs go with them.
 
-use std::collections::{HashSet, VecDeque};
-use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::fseq::Sequence;
-use crate::text;
+use super::event::Event;
+use crate::config::{ConfigFile, Show};
+use crate::fseq::Description;
+use crate::library::{self, Kind, Library, Name};
 
-/// Files and folders, in the order that they play.
+/// One sequence to play.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Item {
+    pub path: PathBuf,
+    /// The song that a named playlist gives it.
+    pub audio: Option<Name>,
+}
+
+/// Sequences, folders and named playlists, in the order that they play.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Playlist {
     entries: Vec<PathBuf>,
-    /// The files left in this round.
-    queue: VecDeque<PathBuf>,
-    /// Reported as unplayable, and not played to the end since.
-    broken: HashSet<PathBuf>,
-    complaints: Vec<String>,
+    /// Where relative paths begin.
+    base: PathBuf,
+    library: Library,
 }
 
 impl Playlist {
-    /// Looks at every file now, so that a slip in the last name is not found an hour into the show.
-    pub fn new(entries: Vec<PathBuf>) -> Self {
-        let (queue, broken, complaints) = Default::default();
-        let mut playlist = Self { entries, queue, broken, complaints };
-        playlist.rewind();
-        for path in playlist.queue.clone() {
-            if let Err(error) = Sequence::check(&path) {
-                playlist.failed(&path, error);
+    /// Relative paths are beside the configuration file, since a service's working directory is
+    /// nowhere in particular.
+    pub fn of_show(show: &Show, file: &ConfigFile) -> Self {
+        let base = file.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        Self { base: base.to_owned(), ..Self::new(show.sequences.clone(), Library::of(file)) }
+    }
+
+    /// No entries stand for the whole library.
+    pub fn new(entries: Vec<PathBuf>, library: Library) -> Self {
+        Self { entries, base: PathBuf::new(), library }
+    }
+
+    /// The files of one round. They are looked up afresh, so they can come and go during a show.
+    pub fn items(&self, events: &mut Vec<Event>) -> Vec<Item> {
+        let whole_library = self.entries.is_empty().then(|| self.library.folder().to_owned());
+        let mut items = Vec::new();
+        for path in self.entries.iter().map(|entry| self.locate(entry)).chain(whole_library) {
+            match self.expand(&path) {
+                Ok(found) => items.extend(found),
+                Err(why) => events.push(Event::failure(&path, why)),
             }
         }
-        playlist
+        items
     }
 
-    /// Begins a round. Folders are read afresh, so files can come and go during a show.
-    pub fn rewind(&mut self) {
-        self.queue.clear();
-        for entry in self.entries.clone() {
-            if !entry.is_dir() {
-                self.queue.push_back(entry);
-                continue;
-            }
-            match sequences_in(&entry) {
-                Ok(files) if files.is_empty() => self.failed(&entry, "it holds no .fseq file"),
-                Ok(files) => {
-                    self.broken.remove(&entry);
-                    self.queue.extend(files);
-                }
-                Err(error) => self.failed(&entry, error),
+    /// Hands `found` each sequence's header, and returns a failure for all that cannot be played.
+    pub fn read_headers(&self, mut found: impl FnMut(&Item, &Description)) -> Vec<Event> {
+        let mut failures = Vec::new();
+        for item in self.items(&mut failures) {
+            match Description::read(&item.path) {
+                Ok(sequence) => found(&item, &sequence),
+                Err(error) => failures.push(Event::failure(&item.path, error)),
             }
         }
-        let listed: HashSet<&PathBuf> = self.entries.iter().chain(&self.queue).collect();
-        self.broken.retain(|path| listed.contains(path));
+        failures
     }
 
-    /// The next file of this round.
-    pub fn take(&mut self) -> Option<PathBuf> {
-        self.queue.pop_front()
-    }
-
-    pub fn failed(&mut self, path: &Path, why: impl Display) {
-        if self.broken.insert(path.to_owned()) {
-            self.complaints.push(format!("cannot play {}: {why}", shown(path)));
+    fn locate(&self, entry: &Path) -> PathBuf {
+        let (path, text) = (self.base.join(entry), entry.to_str().unwrap_or_default());
+        if path.exists() || !self.library.folder().exists() {
+            return path;
         }
+        let by_title =
+            || Name::playlist(text).ok().filter(|name| self.library.size(name).is_some());
+        Name::new(text).ok().or_else(by_title).map_or(path, |name| self.library.path(&name))
     }
 
-    pub fn played(&mut self, path: &Path) {
-        self.broken.remove(path);
+    fn expand(&self, path: &Path) -> Result<Vec<Item>, String> {
+        let name = path.file_name().and_then(|name| Name::new(name.to_str()?).ok());
+        let plain = |path| Item { path, audio: None };
+        let (items, lack) = if path.is_dir() || self.entries.is_empty() {
+            let files = if path.exists() { sequences_in(path) } else { Ok(Vec::new()) };
+            let files = files.map_err(|error| error.to_string())?;
+            (files.into_iter().map(plain).collect(), "it holds no .fseq file; upload some")
+        } else if name.is_some_and(|name| name.kind() == Kind::Playlist) {
+            let item = |entry: library::Entry| Item {
+                path: path.with_file_name(entry.sequence.as_str()),
+                audio: entry.audio,
+            };
+            let entries = library::playlist::read(path)?;
+            (
+                entries.into_iter().map(item).collect(),
+                "it is empty; send it again with its sequences",
+            )
+        } else {
+            (vec![plain(path.to_owned())], "")
+        };
+        if items.is_empty() { Err(lack.to_owned()) } else { Ok(items) }
     }
 
-    /// What has gone wrong since the last call.
-    pub fn take_complaints(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.complaints)
+    /// Looks for an item's song beside its sequence, and then in the library. `named` is what the
+    /// sequence's header says. It is only compared with the files' names, so it leads nowhere else.
+    /// The error is the name of the song that is missing.
+    pub fn song_of(&self, item: &Item, named: Option<&str>) -> Option<Result<PathBuf, String>> {
+        let wanted = item.audio.as_ref().map(Name::as_str).or(named)?;
+        let beside = item.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let beside = Library::at(beside.unwrap_or(Path::new(".")).to_owned());
+        let found = [&beside, &self.library].into_iter().find_map(|folder| {
+            library::find_song(&folder.names().ok()?, wanted).map(|name| folder.path(name))
+        });
+        Some(found.ok_or_else(|| wanted.to_owned()))
     }
-}
-
-/// A path for one line of a log. Unlike a name it is never shortened: its end matters most.
-pub fn shown(path: &Path) -> String {
-    path.to_string_lossy().replace(text::is_unprintable, "\u{FFFD}")
 }
 
 /// By name. Hidden files are left out: macOS puts a `._` twin beside each file that it copies.

@@ -18,11 +18,19 @@ pub struct Fseq {
     pub ranges: Vec<(u32, u32)>,
     /// How many frames each block holds. The last number repeats.
     pub block_frames: Vec<usize>,
+    /// The `mf` header.
+    pub song: Option<&'static str>,
 }
 
 impl Fseq {
     pub fn new(format: Format) -> Self {
-        Self { format, step_ms: 25, ranges: Vec::new(), block_frames: vec![2, 5] }
+        Self {
+            format,
+            step_ms: 25,
+            ranges: Vec::new(),
+            block_frames: vec![2, 5],
+            song: Some("song.mp3"),
+        }
     }
 
     pub fn bytes(&self, frames: &[Vec<u8>]) -> Vec<u8> {
@@ -82,7 +90,11 @@ impl Fseq {
             }
         }
         let variable_headers = header.len() as u16;
-        header.extend(b"\x0d\0mfsong.mp3\0\x06\0zz??\0\0\0");
+        if let Some(song) = self.song {
+            header.extend((song.len() as u16 + 5).to_le_bytes());
+            header.extend([b"mf", song.as_bytes(), b"\0"].concat());
+        }
+        header.extend(b"\x06\0zz??\0\0\0");
         let data = header.len() as u16;
         header[4..6].copy_from_slice(&data.to_le_bytes());
         header[8..10].copy_from_slice(&variable_headers.to_le_bytes());
