@@ -125,7 +125,7 @@ fn unreachable(config: &Config, strand: &Strand) -> Option<Finding> {
                 && start.universe.art_net_address(config.input.universe_offset).is_some()
     });
     let by_channel =
-        strand.ddp_channel.is_some() && (is_on(Protocol::Ddp) || config.show.is_some());
+        strand.ddp_channel.is_some() && (is_on(Protocol::Ddp) || !config.shows.is_empty());
     (!by_universe && !by_channel).then(|| {
         let message =
             format!("no protocol that is enabled under [input] can reach strand `{}`", strand.name);

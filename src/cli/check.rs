@@ -19,6 +19,7 @@ pub(super) fn run(config: &ConfigOption) -> anyhow::Result<()> {
         write_table(out, output.strands.iter().map(|strand| row(output, strand)).collect())?;
         writeln!(out)?;
     }
+    crate::show::next_week(&file).iter().try_for_each(|line| writeln!(out, "{line}"))?;
     for finding in [
         advice::on_configuration(&file, &pi),
         advice::on_spi_buffer(config, &pi),

@@ -24,8 +24,9 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
             true => Store::start_with_recovery(node, broken)?,
             false => Store::start(node)?,
         };
-        crate::show::start(node)?;
-        web::start(Arc::new(Site::new(node.clone(), store)), None)?;
+        let player = crate::show::start(node)?;
+        crate::fpp::multisync::start(node, &player)?;
+        web::start(Arc::new(Site::new(node.clone(), store, player)), None)?;
         // Under `cargo run` the binary is not on the PATH.
         let program = if std::env::var_os("CARGO").is_some() {
             "cargo run --release --"

@@ -55,7 +55,7 @@ pub use player::{MultiSync, Player};
 use problem::Problem;
 use reader::Section;
 pub use settings::Config;
-pub use show::Show;
+pub use show::{Moment, Show, SunEvent};
 pub use spi::Spi;
 pub use strand::{Dimming, Strand, White};
 pub use web::{Token, Web};

@@ -34,7 +34,7 @@ pub struct Config {
     pub outputs: Vec<Output>,
     /// Where each strand comes in the file, by name.
     strand_indices: HashMap<String, usize>,
-    pub show: Option<Show>,
+    pub shows: Vec<Show>,
 }
 
 impl Config {
@@ -78,17 +78,18 @@ impl Config {
         let outputs = wiring::read(root)?;
         let strands = root.tables("strand")?;
         let names = strands.iter().filter_map(|strand| strand.value(&strand_keys::NAME).ok());
+        let location = Location::read(&node)?;
         Ok(Self {
             strand_indices: names.zip(0..).collect(),
             name: node.value_if_set(&node::NAME)?,
             brightness: node.value(&node::BRIGHTNESS)?,
-            location: Location::read(&node)?,
+            location,
             player: Player::read(&root.table("player")?)?,
             xlights: Xlights::read(&root.table("xlights")?, &outputs)?,
             input: Input::read(&root.table("input")?)?,
             web: Web::read(&root.table("web")?)?,
             outputs,
-            show: root.optional("show", |_| Show::read(&root.table("show")?))?,
+            shows: Show::read_all(root, location.is_some())?,
         })
     }
 

@@ -1,7 +1,7 @@
 //! Every table of the file, with its keys.
 
 use super::key::Key;
-use super::{input, node, output, player, strand_keys, web, xlights};
+use super::{input, node, output, player, show, strand_keys, web, xlights};
 
 pub struct Table {
     /// Such as `input.sacn`.
@@ -32,6 +32,7 @@ pub static TABLES: &[Table] = &[
     Table::new("input.artnet", "Art-Net", || whole(input::ART_NET_KEYS)).or(&["artnet"]),
     Table::new("input.ddp", "DDP", || whole(input::DDP_KEYS)).or(&["ddp"]),
     Table::new("web", "Web page", || whole(web::KEYS)).or(&["http", "page"]),
+    Table::new("show", "Show", || whole(show::KEYS)).repeated().or(&["schedule", "playlist"]),
     Table::new("player", "Player", || whole(player::KEYS)).or(&["audio", "multisync"]),
     Table::new("xlights", "xLights", || whole(xlights::KEYS)),
 ];

@@ -18,7 +18,7 @@ pub fn check(report: &mut Report, pi: &Pi, service: &Account, config: Option<&Co
     if pi.path(SERVICE_CONFIG).exists() {
         check_configuration(report, pi, service);
     }
-    for path in config.iter().flat_map(|config| &config.show).flat_map(|show| &show.sequences) {
+    for path in config.iter().flat_map(|config| &config.shows).flat_map(|show| &show.sequences) {
         check_sequences(report, pi, service, &Path::new(FOLDER).join(path));
     }
 }

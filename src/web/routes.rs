@@ -16,7 +16,7 @@ use flate2::write::GzEncoder;
 use super::access::{self, Owner};
 use super::refusal::Refusal;
 use super::site::{Routes, Site};
-use super::{configuration, metrics, page, pixels, test_pattern};
+use super::{configuration, files, metrics, page, pixels, player, test_pattern};
 use crate::text::printable;
 
 const ON_EVERY_ANSWER: [(&str, &str); 5] = [
@@ -61,6 +61,8 @@ fn routes() -> Routes {
         .route("/metrics", get(metrics::get))
         .route_layer(from_fn(compress));
     compressed
+        .merge(files::routes())
+        .merge(player::routes())
         .route("/api/config", get(configuration::get).put(configuration::put))
         .route("/api/config/broken", get(configuration::broken))
         .route("/api/test", post(test_pattern::start).delete(test_pattern::stop))

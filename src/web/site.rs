@@ -13,6 +13,7 @@ use super::snapshot::{self, Snapshot};
 use super::status::Status;
 use crate::config::Token;
 use crate::node::Handle;
+use crate::show::Controls;
 use crate::store::Store;
 
 pub type Routes = Router<Arc<Site>>;
@@ -20,6 +21,7 @@ pub type Routes = Router<Arc<Site>>;
 pub struct Site {
     pub node: Handle,
     pub store: Store,
+    pub player: Controls,
     pub(super) status: snapshot::Cache,
     pub(super) guesses: Guesses,
     /// Counts the moves of the brightness slider.
@@ -27,9 +29,9 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn new(node: Handle, store: Store) -> Self {
+    pub fn new(node: Handle, store: Store, player: Controls) -> Self {
         let (status, guesses, drags) = Default::default();
-        Self { node, store, status, guesses, drags }
+        Self { node, store, player, status, guesses, drags }
     }
 
     /// Gives the token, if that is what `peer` offered. Wrong ones are answered slowly.
@@ -52,7 +54,7 @@ impl Site {
     }
 
     pub(super) async fn snapshot(&self) -> Result<Arc<Snapshot>, Refusal> {
-        let describe = |report: &_, stored: &_| Status::new(report, stored);
+        let describe = |report: &_, stored: &_| Status::new(report, stored, self.player.playing());
         self.status.get(&self.node, &self.store, describe).await.ok_or_else(Refusal::stopping)
     }
 }

@@ -29,6 +29,7 @@ pub struct Status {
     pub brightness: f64,
     pub lights_on: bool,
     pub broken: Option<Broken>,
+    pub player: Option<crate::show::Playing>,
     pub findings: Vec<Finding>,
     pub sources: Vec<Source>,
     pub source_count: usize,
@@ -111,7 +112,11 @@ pub struct Current {
 }
 
 impl Status {
-    pub fn new(report: &node::Status, stored: &store::State) -> Self {
+    pub fn new(
+        report: &node::Status,
+        stored: &store::State,
+        player: Option<crate::show::Playing>,
+    ) -> Self {
         let node::Status { running, summary, findings, uptime, .. } = report;
         // A test may be running a strand with other settings than those of the text.
         let is_saved = running.file.text == stored.file.text;
@@ -138,6 +143,7 @@ impl Status {
             config_revision: stored.revision.clone(),
             brightness: report.brightness,
             lights_on: report.lights_on,
+            player,
             broken: stored.broken.as_deref().map(|store::Broken { error, running, .. }| Broken {
                 error: error.cause.clone(),
                 fix: error.fix.clone(),
