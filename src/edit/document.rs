@@ -91,6 +91,13 @@ impl Document {
         Some(self.get(table, index, key)?.as_str()?.trim())
     }
 
+    /// A whole number, which may be written in quotes.
+    pub fn whole(&self, table: &str, index: Option<usize>, key: &str) -> Option<i64> {
+        let value = self.get(table, index, key)?;
+        let from_float = value.as_float().map(|number| number as i64);
+        value.as_integer().or(from_float).or_else(|| value.as_str()?.trim().parse().ok())
+    }
+
     /// `None` removes the key. A value that the key has already keeps its spelling. A table that is
     /// not a list is made if need be.
     pub fn set(&mut self, table: &str, index: Option<usize>, key: &str, value: Option<Value>) {
