@@ -28,6 +28,14 @@ pub(super) fn set(
         typed.push((key.as_str(), config::typed(&Place::new(table, index, key), given, token)?));
     }
     typed.sort_by_key(|(name, _)| descriptions(table).position(|key| key["key"] == *name));
+    if let (Some(name), "output") = (values.get("name").and_then(|name| name.as_str()), table)
+        && document.having(table, "name", name.trim()).iter().any(|&other| Some(other) != index)
+    {
+        // Checked at once, as the two outputs' strands could not be told apart afterwards.
+        return Err(
+            Mistake::new("another output has this name", "choose another").at(table, index, "name")
+        );
+    }
     // Twice, so that a key which was asked for and does not apply is refused, not dropped.
     for (key, value) in &typed {
         match (table, index) {

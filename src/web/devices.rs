@@ -21,15 +21,17 @@ const BOARDS: [(&str, Model, &str); 5] = [
     ("arduino.cc__0043", Model::Uno, "Arduino Uno"),
     ("arduino_uno", Model::Uno, "Arduino Uno"),
 ];
-/// The USB vendor and product of an RP2040's boot loader.
-const BLANK_PICO: [&str; 2] = ["2e8a", "0003"];
 
 pub fn list(pi: &Pi, config: &Config) -> Value {
     let real = |device: &PathBuf| pi.path(device).canonicalize().ok();
     let used_by = |device: &str| {
         let device = real(&device.into())?;
         let mut outputs = config.outputs.iter();
-        outputs.find(|output| output.kind.device().and_then(|its| real(&its.into())).as_ref() == Some(&device)).map(|output| &output.name)
+        outputs
+            .find(|output| {
+                output.kind.device().and_then(|its| real(&its.into())).as_ref() == Some(&device)
+            })
+            .map(|output| &output.name)
     };
     let serial = serial_ports(pi).into_iter().map(|device| {
         let board = BOARDS.iter().find(|(words, ..)| device.to_lowercase().contains(words));
@@ -39,34 +41,53 @@ pub fn list(pi: &Pi, config: &Config) -> Value {
     let spi = pi.list("/dev").into_iter().filter_map(|name| {
         let (bus, select) = name.strip_prefix("spidev")?.split_once('.')?;
         // A Pi 5 has a bus 10, which leads to its own boot memory.
-        let (bus @ 0..=6, Ok(0)) = (bus.parse::<u8>().ok()?, select.parse::<u8>()) else { return None };
+        let (bus @ 0..=6, Ok(0)) = (bus.parse::<u8>().ok()?, select.parse::<u8>()) else {
+            return None;
+        };
         let device = format!("/dev/{name}");
         let label = if bus == 0 { "SPI0, data on pin 19".to_owned() } else { format!("SPI{bus}") };
         Some(json!({ "device": device, "label": label, "used_by": used_by(&device) }))
     });
-    let (connectors, dpi_output) = (pi.list("/sys/class/drm"), config.outputs.iter().find(|output| matches!(&output.kind, OutputKind::Dpi(dpi) if dpi.device.is_none())));
+    let (connectors, dpi_output) = (
+        pi.list("/sys/class/drm"),
+        config
+            .outputs
+            .iter()
+            .find(|output| matches!(&output.kind, OutputKind::Dpi(dpi) if dpi.device.is_none())),
+    );
     let drm = pi.list("/dev/dri").into_iter().filter(|name| name.starts_with("card")).map(|card| {
         let has_dpi = connectors.iter().any(|name| name.starts_with(&format!("{card}-DPI-")));
-        let (device, label) = (format!("/dev/dri/{card}"), format!("{card}, {} DPI", if has_dpi { "with" } else { "without" }));
-        let used_by = used_by(&device).or(dpi_output.filter(|_| has_dpi).map(|output| &output.name));
+        let (device, label) = (
+            format!("/dev/dri/{card}"),
+            format!("{card}, {} DPI", if has_dpi { "with" } else { "without" }),
+        );
+        let used_by =
+            used_by(&device).or(dpi_output.filter(|_| has_dpi).map(|output| &output.name));
         json!({ "device": device, "label": label, "dpi": has_dpi, "used_by": used_by })
     });
     json!({
         "serial": serial.collect::<Vec<_>>(),
         "spi": spi.collect::<Vec<_>>(),
         "drm": drm.collect::<Vec<_>>(),
-        "blank_pico": has_blank_pico(pi),
+        "blank_pico": !pi.pico_drives().is_empty(),
         "firmware": Vec::from_iter(image::load(Model::Pico, None).ok().map(|_| "pico.uf2")),
     })
 }
 
 /// Each port once, by its best name.
 fn serial_ports(pi: &Pi) -> Vec<String> {
-    let stable = STABLE_NAMES.iter().flat_map(|folder| pi.list(folder).into_iter().map(move |name| format!("{folder}/{name}")));
-    let is_port = |name: &String| ["ttyACM", "ttyUSB"].iter().any(|kind| name.starts_with(kind)) || name == "serial0";
+    let stable = STABLE_NAMES
+        .iter()
+        .flat_map(|folder| pi.list(folder).into_iter().map(move |name| format!("{folder}/{name}")));
+    let is_port = |name: &String| {
+        ["ttyACM", "ttyUSB"].iter().any(|kind| name.starts_with(kind)) || name == "serial0"
+    };
     let plain = pi.list("/dev").into_iter().filter(is_port).map(|name| format!("/dev/{name}"));
     let mut seen = HashSet::new();
-    stable.chain(plain).filter(|device| pi.path(device).canonicalize().is_ok_and(|real| seen.insert(real))).collect()
+    stable
+        .chain(plain)
+        .filter(|device| pi.path(device).canonicalize().is_ok_and(|real| seen.insert(real)))
+        .collect()
 }
 
 fn port_label(device: &str) -> String {
@@ -75,12 +96,4 @@ fn port_label(device: &str) -> String {
         None if device == "/dev/serial0" => "The Pi's own UART".into(),
         None => "USB serial port".into(),
     }
-}
-
-fn has_blank_pico(pi: &Pi) -> bool {
-    const USB: &str = "/sys/bus/usb/devices";
-    pi.list(USB).iter().any(|device| {
-        let read = |file| pi.read(format!("{USB}/{device}/{file}")).unwrap_or_default();
-        [read("idVendor").trim(), read("idProduct").trim()] == BLANK_PICO
-    })
 }

@@ -27,8 +27,14 @@ pub async fn keys() -> Json<Value> {
 }
 
 pub async fn get(State(site): State<Arc<Site>>) -> Result<impl IntoResponse, Refusal> {
-    let json = site.settings.get(site.store.state(), |state| settings::describe(state).to_string().into()).await;
-    Ok(([(axum::http::header::CONTENT_TYPE, "application/json")], json.ok_or_else(Refusal::stopping)?))
+    let json = site
+        .settings
+        .get(site.store.state(), |state| settings::describe(state).to_string().into())
+        .await;
+    Ok((
+        [(axum::http::header::CONTENT_TYPE, "application/json")],
+        json.ok_or_else(Refusal::stopping)?,
+    ))
 }
 
 // A misspelt `dry_run` must not save, so each request refuses the fields that it does not know.
@@ -45,9 +51,12 @@ struct Batch {
 
 pub async fn edit(owner: Owner, State(site): State<Arc<Site>>, body: Body) -> Answer {
     const HOW_TO_ASK: &str = r#"send JSON such as {"edits": [{"op": "set", "table": "strand", "name": "roof", "values": {"pixels": 60}}]}"#;
-    let Batch { edits, revision, dry_run, confirm } = read_json(body, MOST_FILE_BYTES / 4, HOW_TO_ASK).await?;
+    let Batch { edits, revision, dry_run, confirm } =
+        read_json(body, MOST_FILE_BYTES / 4, HOW_TO_ASK).await?;
     let options = Terms { revision, dry_run, confirm }.options(owner);
-    let saving = site.store.describe_and_edit(options, move |file| edit::apply(&file.text, &edits, file.config.web.token.as_ref()));
+    let saving = site.store.describe_and_edit(options, move |file| {
+        edit::apply(&file.text, &edits, file.config.web.token.as_ref())
+    });
     answer(saving.await?, dry_run).await
 }
 
@@ -76,7 +85,8 @@ pub async fn reload(_: Owner, State(site): State<Arc<Site>>) -> Answer {
 }
 
 async fn answer(saved: Saved, is_dry_run: bool) -> Answer {
-    let (message, Saved { changed, what, state, .. }) = (saving::message(&saved, is_dry_run), saved);
+    let (message, Saved { changed, what, state, .. }) =
+        (saving::message(&saved, is_dry_run), saved);
     let mut answer = json!({ "changed": changed, "what": what, "message": message });
     answer["settings"] = aside(move || settings::describe(&state)).await?;
     Ok(Json(answer))
@@ -84,7 +94,8 @@ async fn answer(saved: Saved, is_dry_run: bool) -> Answer {
 
 pub async fn history(_: Owner, State(site): State<Arc<Site>>) -> Json<Value> {
     let state = site.store.state();
-    let current = state.versions.iter().rfind(|version| !version.is_undone).map(|version| version.id);
+    let current =
+        state.versions.iter().rfind(|version| !version.is_undone).map(|version| version.id);
     let versions = state.versions.iter().rev().map(|version| {
         json!({
             "id": version.id,
@@ -97,7 +108,13 @@ pub async fn history(_: Owner, State(site): State<Arc<Site>>) -> Json<Value> {
     Json(json!({ "versions": versions.collect::<Vec<_>>(), "undo": state.undo }))
 }
 
-pub async fn version(_: Owner, State(site): State<Arc<Site>>, Path(id): Path<String>) -> Result<impl IntoResponse, Refusal> {
-    let id = id.parse().map_err(|_| Refusal::bad_request("a version is a number", "/api/history lists the versions"))?;
+pub async fn version(
+    _: Owner,
+    State(site): State<Arc<Site>>,
+    Path(id): Path<String>,
+) -> Result<impl IntoResponse, Refusal> {
+    let id = id.parse().map_err(|_| {
+        Refusal::bad_request("a version is a number", "/api/history lists the versions")
+    })?;
     Ok((TOML, site.store.state().public_text_of(id).ok_or(store::Error::NoSuchVersion(id))?))
 }

@@ -29,19 +29,31 @@ struct Lights {
     confirm: Vec<Confirm>,
 }
 
-pub async fn set(owner: Owner, State(site): State<Arc<Site>>, body: Body) -> Result<StatusCode, Refusal> {
+pub async fn set(
+    owner: Owner,
+    State(site): State<Arc<Site>>,
+    body: Body,
+) -> Result<StatusCode, Refusal> {
     let Lights { on, brightness, save, confirm } = read_json(body, SMALL, HOW_TO_ASK).await?;
     match brightness {
-        None if save => return Err(Refusal::bad_request("only `brightness` can be saved", HOW_TO_ASK)),
-        None if on.is_none() => return Err(Refusal::bad_request("nothing was asked for", HOW_TO_ASK)),
+        None if save => {
+            return Err(Refusal::bad_request("only `brightness` can be saved", HOW_TO_ASK));
+        }
+        None if on.is_none() => {
+            return Err(Refusal::bad_request("nothing was asked for", HOW_TO_ASK));
+        }
         None => {}
         Some(percent) if !(0.0..=100.0).contains(&percent) => {
-            return Err(Refusal::bad_request(format!("`brightness` cannot be {percent}"), "use a value from 0 to 100"));
+            return Err(Refusal::bad_request(
+                format!("`brightness` cannot be {percent}"),
+                "use a value from 0 to 100",
+            ));
         }
         Some(percent) => {
             show_for_a_while(&site, percent);
             if save {
-                let saved = write(&site, percent, Terms { confirm, ..Terms::default() }, owner).await;
+                let saved =
+                    write(&site, percent, Terms { confirm, ..Terms::default() }, owner).await;
                 site.node.set_brightness(site.store.file().config.brightness);
                 saved?;
             }

@@ -27,13 +27,22 @@ pub async fn devices(_: Owner, State(site): State<Arc<Site>>) -> Result<Json<Val
     aside(move || Json(devices::list(&Pi::this_machine(), &file.config))).await
 }
 
+pub async fn doctor(_: Owner, State(site): State<Arc<Site>>) -> Result<Json<Value>, Refusal> {
+    let file = site.store.file();
+    aside(move || Json(json!(crate::doctor::for_page(&file)))).await
+}
+
 /// Anyone may ask, so that a plain link works. They all share one copy.
 pub async fn pico_image() -> Result<impl IntoResponse, Refusal> {
     static IMAGE: OnceCell<Bytes> = OnceCell::const_new();
     let load = async || {
         let image = aside(|| image::load(Model::Pico, None)).await?;
         image.map(|image| image.bytes.into()).map_err(|error| {
-            Refusal::new(StatusCode::NOT_FOUND, "this node has no image for a Pico", format!("{error:#}"))
+            Refusal::new(
+                StatusCode::NOT_FOUND,
+                "this node has no image for a Pico",
+                format!("{error:#}"),
+            )
         })
     };
     let headers = [

@@ -24,7 +24,9 @@ pub struct Port {
 pub fn count(output: &Output) -> Option<u16> {
     match &output.kind {
         OutputKind::Spi(_) => Some(1),
-        OutputKind::Board(board) => board.model.and_then(|model| model.description().port_count().try_into().ok()),
+        OutputKind::Board(board) => {
+            board.model.and_then(|model| model.description().port_count().try_into().ok())
+        }
         OutputKind::Dpi(dpi) => Some(dpi.ports()),
         OutputKind::Dmx(_) => Some(0),
         OutputKind::Virtual => None,
@@ -32,7 +34,11 @@ pub fn count(output: &Output) -> Option<u16> {
 }
 
 /// With no `count`, those in use and the one after them.
-pub fn of(output: &Output, frames_per_second: Option<f64>, index_of: &impl Fn(&Strand) -> usize) -> Vec<Port> {
+pub fn of(
+    output: &Output,
+    frames_per_second: Option<f64>,
+    index_of: &impl Fn(&Strand) -> usize,
+) -> Vec<Port> {
     let mut ports: BTreeMap<u16, Port> = BTreeMap::new();
     for strand in &output.strands {
         let port = ports.entry(strand.port).or_default();

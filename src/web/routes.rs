@@ -16,7 +16,10 @@ use flate2::write::GzEncoder;
 use super::access::{self, Owner};
 use super::refusal::Refusal;
 use super::site::{Routes, Site};
-use super::{configuration, files, metrics, page, pixels, player, test_pattern};
+use super::{
+    configuration, files, forms, lights, machine, metrics, page, pixels, player, test_pattern,
+    token,
+};
 use crate::text::printable;
 
 const ON_EVERY_ANSWER: [(&str, &str); 5] = [
@@ -59,12 +62,25 @@ fn routes() -> Routes {
         .route("/api/status", get(status))
         .route("/api/pixels", get(pixels::get))
         .route("/metrics", get(metrics::get))
+        .route("/api/keys", get(forms::keys))
+        .route("/api/settings", get(forms::get))
+        .route("/api/edit", post(forms::edit))
+        .route("/api/undo", post(forms::undo))
+        .route("/api/reload", post(forms::reload))
+        .route("/api/log", get(machine::log))
         .route_layer(from_fn(compress));
     compressed
         .merge(files::routes())
         .merge(player::routes())
         .route("/api/config", get(configuration::get).put(configuration::put))
         .route("/api/config/broken", get(configuration::broken))
+        .route("/api/history", get(forms::history))
+        .route("/api/history/{id}", get(forms::version))
+        .route("/api/lights", post(lights::set))
+        .route("/api/token", post(token::change))
+        .route("/api/doctor", get(machine::doctor))
+        .route("/api/devices", get(machine::devices))
+        .route("/api/firmware/pico.uf2", get(machine::pico_image))
         .route("/api/test", post(test_pattern::start).delete(test_pattern::stop))
         .route("/api/auth", get(async |_: Owner| StatusCode::NO_CONTENT))
         .fallback(async |request: Request| unknown(StatusCode::NOT_FOUND, &request))

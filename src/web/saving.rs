@@ -2,8 +2,6 @@
 
 use std::net::SocketAddr;
 
-use serde::Deserialize;
-
 use super::access::{Owner, answers_to, covers};
 use super::listener;
 use super::refusal::Confirm;
@@ -12,8 +10,7 @@ use crate::edit::Mistake;
 use crate::store::{Error, Options, Saved};
 
 /// The fields that any request to save may have.
-#[derive(Default, Deserialize)]
-#[serde(default)]
+#[derive(Default)]
 pub(super) struct Terms {
     pub revision: Option<String>,
     pub dry_run: bool,

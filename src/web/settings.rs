@@ -20,20 +20,27 @@ const TABLES: [&str; 8] =
 pub fn describe(state: &State) -> Value {
     let (file, config) = (&state.file, &state.file.config);
     let written = written(&file.text);
-    let mut tables: Map<String, Value> = TABLES.map(|name| {
-        let table = name.split('.').fold(&written, |table, key| &table[key]);
-        (name.to_owned(), entry(name, None, table))
-    }).into_iter().collect();
+    let mut tables: Map<String, Value> = TABLES
+        .map(|name| {
+            let table = name.split('.').fold(&written, |table, key| &table[key]);
+            (name.to_owned(), entry(name, None, table))
+        })
+        .into_iter()
+        .collect();
     tables["node"]["effective"]["name"] = config.node_name().into();
     tables["web"]["effective"]["has_token"] = config.web.token.is_some().into();
 
     let index_of = |strand: &Strand| config.place_of(strand, "name").index.unwrap_or_default();
-    let by_index: HashMap<usize, &Strand> = config.strands().map(|one| (index_of(one), one)).collect();
-    let strands = entries("strand", &written).enumerate().map(|(index, entry)| match by_index.get(&index) {
-        Some(strand) => with_strand(entry, strand),
-        None => entry,
-    });
-    let outputs = entries("output", &written).zip(&config.outputs).map(|(entry, output)| with_output(entry, output, config, &index_of));
+    let by_index: HashMap<usize, &Strand> =
+        config.strands().map(|one| (index_of(one), one)).collect();
+    let strands =
+        entries("strand", &written).enumerate().map(|(index, entry)| match by_index.get(&index) {
+            Some(strand) => with_strand(entry, strand),
+            None => entry,
+        });
+    let outputs = entries("output", &written)
+        .zip(&config.outputs)
+        .map(|(entry, output)| with_output(entry, output, config, &index_of));
     json!({
         "revision": state.revision,
         "tables": tables,
@@ -65,7 +72,8 @@ fn entries<'a>(list: &'a str, written: &'a Value) -> impl Iterator<Item = Value>
 
 fn entry(table: &str, index: Option<usize>, written: &Value) -> Value {
     let keys = written.as_object().into_iter().flatten().filter(|(_, value)| !value.is_object());
-    let written: Map<String, Value> = keys.map(|(key, value)| (key.clone(), value.clone())).collect();
+    let written: Map<String, Value> =
+        keys.map(|(key, value)| (key.clone(), value.clone())).collect();
     let understood = |(key, value): (&String, &Value)| {
         let typed = config::typed(&Place::new(table, index, key), value, None);
         (key.clone(), typed.ok().flatten().map_or_else(|| value.clone(), |typed| to_json(&typed)))
@@ -106,11 +114,18 @@ fn with_strand(mut entry: Value, strand: &Strand) -> Value {
     entry["universes"] = json!(strand.spans().next().zip(strand.spans().last()).map(|(first, last)| {
         json!({ "first": [first.universe.0, first.slots.start + 1], "last": [last.universe.0, last.slots.end] })
     }));
-    entry["ddp"] = json!(strand.ddp_range().map(|range| json!({ "first": range.start + 1, "last": range.end })));
+    entry["ddp"] = json!(
+        strand.ddp_range().map(|range| json!({ "first": range.start + 1, "last": range.end }))
+    );
     entry
 }
 
-fn with_output(mut entry: Value, output: &Output, config: &Config, index_of: &impl Fn(&Strand) -> usize) -> Value {
+fn with_output(
+    mut entry: Value,
+    output: &Output,
+    config: &Config,
+    index_of: &impl Fn(&Strand) -> usize,
+) -> Value {
     let speed = crate::output::speed(output, &config.outputs);
     let rate = speed.as_ref().map(|speed| (speed.frames_per_second * 10.0).round() / 10.0);
     if let config::OutputKind::Spi(spi) = &output.kind {
@@ -128,7 +143,8 @@ fn with_output(mut entry: Value, output: &Output, config: &Config, index_of: &im
 
 fn warnings(file: &ConfigFile) -> Vec<Value> {
     let pi = Pi::this_machine();
-    let places: HashMap<String, Place> = advice::slips(file).into_iter().map(|slip| (slip.finding.message, slip.place)).collect();
+    let places: HashMap<String, Place> =
+        advice::slips(file).into_iter().map(|slip| (slip.finding.message, slip.place)).collect();
     let findings = [advice::on_configuration(file, &pi), advice::on_spi_buffer(&file.config, &pi)];
     let describe = |finding: &crate::finding::Finding| {
         let mut warning = json!(Finding::new(finding));

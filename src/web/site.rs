@@ -1,13 +1,15 @@
 //! What the routes share.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 use axum::Router;
 use axum::http::StatusCode;
+use parking_lot::Mutex;
+use tokio::task::JoinHandle;
 
 use super::connections::Peer;
 use super::guesses::Guesses;
+use super::memo::Memo;
 use super::refusal::Refusal;
 use super::snapshot::{self, Snapshot};
 use super::status::Status;
@@ -24,14 +26,15 @@ pub struct Site {
     pub player: Controls,
     pub(super) status: snapshot::Cache,
     pub(super) guesses: Guesses,
-    /// Counts the moves of the brightness slider.
-    pub(super) drags: AtomicU64,
+    pub(super) settings: Memo,
+    /// Takes back a brightness that is shown but not saved.
+    pub(super) brightness_timer: Mutex<Option<JoinHandle<()>>>,
 }
 
 impl Site {
     pub fn new(node: Handle, store: Store, player: Controls) -> Self {
-        let (status, guesses, drags) = Default::default();
-        Self { node, store, player, status, guesses, drags }
+        let (status, guesses, settings, brightness_timer) = Default::default();
+        Self { node, store, player, status, guesses, settings, brightness_timer }
     }
 
     /// Gives the token, if that is what `peer` offered. Wrong ones are answered slowly.
@@ -57,4 +60,11 @@ impl Site {
         let describe = |report: &_, stored: &_| Status::new(report, stored, self.player.playing());
         self.status.get(&self.node, &self.store, describe).await.ok_or_else(Refusal::stopping)
     }
+}
+
+/// Does work that may take a while where it holds up no other request.
+pub async fn aside<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Refusal> {
+    tokio::task::spawn_blocking(work).await.map_err(|_| Refusal::stopping())
 }

@@ -29,15 +29,26 @@ struct Change {
     confirm: Vec<Confirm>,
 }
 
-pub async fn change(owner: Owner, State(site): State<Arc<Site>>, body: Body) -> Result<Json<Value>, Refusal> {
+pub async fn change(
+    owner: Owner,
+    State(site): State<Arc<Site>>,
+    body: Body,
+) -> Result<Json<Value>, Refusal> {
     let how_to_ask = r#"send JSON such as {"token": "a long secret"}, or {} to have one made"#;
     let Change { token, confirm } = read_json(body, SMALL, how_to_ask).await?;
-    let token = token.map_or_else(|| uuid::Uuid::new_v4().simple().to_string(), |token| token.trim().to_owned());
-    if !LENGTHS.contains(&token.chars().count()) || token.contains(is_unprintable) || token.contains(Web::HIDDEN_TOKEN) {
+    let token = token
+        .map_or_else(|| uuid::Uuid::new_v4().simple().to_string(), |token| token.trim().to_owned());
+    if !LENGTHS.contains(&token.chars().count())
+        || token.contains(is_unprintable)
+        || token.contains(Web::HIDDEN_TOKEN)
+    {
         let fix = format!("use {} to {} plain characters", LENGTHS.start(), LENGTHS.end());
         return Err(Mistake::new("that cannot be a token", fix).at("web", None, "token").into());
     }
     let options = Terms { confirm, ..Terms::default() }.options(owner);
-    let saved = site.store.edit("Changed the token", options, move |file| store::with_token(&file.text, &token)).await?;
+    let saved = site
+        .store
+        .edit("Changed the token", options, move |file| store::with_token(&file.text, &token))
+        .await?;
     Ok(Json(json!({ "token": saved.file.config.web.token.as_ref().map(|token| token.reveal()) })))
 }
