@@ -92,7 +92,7 @@ impl<'a> Editor<'a> {
     fn on_port(&self, output: &str, port: u16) -> Vec<usize> {
         let mut strands = self.document.having("strand", "output", output);
         strands.retain(|&index| {
-            self.document.whole("strand", Some(index), "port").unwrap_or(1) == port.into()
+            self.document.whole("strand", Some(index), "port").unwrap_or(1) == i64::from(port)
         });
         strands
     }
