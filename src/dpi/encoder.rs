@@ -46,7 +46,7 @@ impl Encoder {
         Self {
             masks: Masks::new(&plan.banks),
             rows: vec![[[0; BLOCK]; 24]; plan.banks.len()],
-            words: Box::new([[[[0; 4]; BLOCK]; 8]; MOST_BANKS]),
+            words: Box::new([[[0; BLOCK]; 8]; MOST_BANKS]),
             scratch: Box::new([[0; BLOCK]; 24]),
             plan,
         }

@@ -5,6 +5,9 @@ mod card;
 mod drm_card;
 mod screen;
 
+#[cfg(test)]
+mod tests;
+
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,7 +1,11 @@
 //! The loops that run for every bit of every frame.
 //!
-//! They work on arrays of fixed size, so that the compiler turns them into NEON or SSE2 with no
-//! `unsafe`. tests/dpi holds it to that, by building this file alone for arm64: it imports nothing.
+//! tests/dpi builds this folder alone for arm64, so it imports nothing from the rest of the node.
+
+#[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
+#[cfg_attr(target_arch = "x86_64", path = "sse2.rs")]
+#[cfg_attr(not(any(target_arch = "aarch64", target_arch = "x86_64")), path = "plain.rs")]
+mod vector;
 
 /// The bytes of each strand that are worked on at once. Three banks of them fit the first cache.
 pub const BLOCK: usize = 96;
@@ -9,7 +13,7 @@ pub const BLOCK: usize = 96;
 /// For each pin, a block of its strand's bytes.
 pub type Rows = [[u8; BLOCK]; 24];
 /// For each bit of a byte, first sent first, and each byte of a block: that bit of every pin.
-pub type Words = [[[u8; 4]; BLOCK]; 8];
+pub type Words = [[u32; BLOCK]; 8];
 /// Four ticks, which is one store.
 pub type Quad = [u32; 4];
 /// The 48 ticks of each bit of one byte.
@@ -21,17 +25,18 @@ pub const VALUE_QUAD: usize = 4;
 /// Turns rows of bytes into words of pins.
 #[inline(never)]
 pub fn transpose(rows: &Rows, scratch: &mut Rows, words: &mut Words) {
-    for (eight, turned) in rows.as_chunks().0.iter().zip(scratch.as_chunks_mut().0) {
-        transpose_eight(eight, turned);
+    for colour in 0..3 {
+        transpose_eight(&rows.as_chunks().0[colour], &mut scratch.as_chunks_mut().0[colour]);
     }
-    let [blue, green, red] = [0, 8, 16].map(|first| scratch[first..first + 8].as_flattened());
-    let colours = blue.iter().zip(green).zip(red);
-    for (word, ((&blue, &green), &red)) in words.as_flattened_mut().iter_mut().zip(colours) {
-        (word[0], word[1], word[2], word[3]) = (blue, green, red, 0);
+    const GROUPS: usize = 8 * BLOCK / 16;
+    let (bytes, words) = (scratch.as_flattened().as_chunks().0, words.as_flattened_mut());
+    for (at, words) in words.as_chunks_mut().0.iter_mut().enumerate() {
+        vector::interleave([&bytes[at], &bytes[GROUPS + at], &bytes[2 * GROUPS + at]], words);
     }
 }
 
-/// In every column, bit `7 - k` of row `pin` becomes bit `pin` of row `k`.
+/// In every column, bit `7 - k` of row `pin` becomes bit `pin` of row `k`. The compiler vectorises
+/// this by itself.
 #[inline(always)]
 fn transpose_eight(rows: &[[u8; BLOCK]; 8], turned: &mut [[u8; BLOCK]; 8]) {
     for column in 0..BLOCK / 8 {
@@ -60,7 +65,7 @@ fn swap_squares<const SIDE: usize>(rows: &mut [u64; 8], low_halves: u64) {
     }
 }
 
-/// Without latches: each tick has the word's pins, less those whose pulse is over, which `pins` lack.
+/// Without latches. `pins` has, for each tick, those on which a one is still high.
 /// `line` is for the bytes of the block from `first`.
 #[inline(never)]
 pub fn write_direct<const QUADS: usize>(
@@ -71,9 +76,9 @@ pub fn write_direct<const QUADS: usize>(
 ) {
     for (byte, ticks) in (first..BLOCK).zip(line) {
         for bit in 0..8 {
-            let word = u32::from_le_bytes(words[bit][byte]);
+            let word = words[bit][byte];
             for quad in 0..QUADS {
-                ticks[bit][VALUE_QUAD + quad] = pins[quad].map(|pins| word & pins);
+                vector::repeat(word, &pins[quad], &[0; 4], &mut ticks[bit][VALUE_QUAD + quad]);
             }
         }
     }
@@ -91,8 +96,8 @@ pub fn write_latched<const BANKS: usize>(
     for (byte, ticks) in (first..BLOCK).zip(line) {
         for bit in 0..8 {
             for bank in 0..BANKS {
-                let word = u32::from_le_bytes(words[bank][bit][byte]);
-                ticks[bit][VALUE_QUAD + bank] = flips[bank].map(|flip| word ^ flip);
+                let word = words[bank][bit][byte];
+                vector::repeat(word, &[!0; 4], &flips[bank], &mut ticks[bit][VALUE_QUAD + bank]);
             }
         }
     }
