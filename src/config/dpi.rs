@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::key::{Choice, Key, Kind};
-use super::reader::Field;
-use super::{Problem, Section, Wire};
+use super::problem::Problem;
+use super::reader::Section;
+use super::wire::Wire;
 use crate::dpi::{Chain, Gpio, HATS, Hat, MOST_BANKS, Misfit, Plan, Wiring};
 
 const GPIOS: Kind =
@@ -60,15 +61,15 @@ impl Dpi {
     }
 
     pub(super) fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let hat = section.optional("hat", read_hat)?;
-        let wiring = match (hat, section.get("pins")) {
+        let hat = read_hat(section)?;
+        let wiring = match (hat, section.has(PINS.name)) {
             (Some(hat), _) => {
-                section.forbid("pins", "`hat` already says where the ports are")?;
-                section.forbid("latches", "`hat` already says where the ports are")?;
+                section.forbid(PINS.name, "`hat` already says where the ports are")?;
+                section.forbid(LATCHES.name, "`hat` already says where the ports are")?;
                 hat.wiring()
             }
-            (None, Some(pins)) => read_wiring(pins, section.get("latches"))?,
-            (None, None) => {
+            (None, true) => read_wiring(section)?,
+            (None, false) => {
                 return Err(section.problem(
                     "hat",
                     "this DPI output does not say which pins its ports are on",
@@ -77,8 +78,7 @@ impl Dpi {
                 ));
             }
         };
-        let device = section.optional("device", |field| field.name())?.map(PathBuf::from);
-        Ok(Self { device, hat, wiring })
+        Ok(Self { device: section.value_if_set(&DEVICE)?, hat, wiring })
     }
 
     pub fn plan(&self, wires: &[Wire]) -> Result<Plan, Misfit> {
@@ -95,52 +95,56 @@ impl Dpi {
     }
 }
 
-fn read_hat(field: Field<'_>) -> Result<&'static Hat, Problem> {
-    let name = field.text()?.trim();
-    Hat::named(name).ok_or_else(|| {
-        let mut problem = field.unknown(name, &HATS.each_ref().map(|hat| hat.name));
+fn read_hat(section: &Section<'_>) -> Result<Option<&'static Hat>, Problem> {
+    let name: Option<String> = section.value_if_set(&HAT).map_err(|mut problem| {
         problem.fix += " (for any other board, list each port's GPIO in `pins` instead)";
         problem
-    })
+    })?;
+    Ok(name.and_then(|name| Hat::named(&name)))
 }
 
-fn read_wiring(pins: Field<'_>, latches: Option<Field<'_>>) -> Result<Wiring, Problem> {
-    let data = read_gpios(pins, &[])?;
-    if data.is_empty() {
-        return Err(pins.problem("`pins` is empty", "list each port's GPIO, as in [18, 19]"));
+fn read_wiring(section: &Section<'_>) -> Result<Wiring, Problem> {
+    let pins = read_gpios(section, &PINS, &[])?;
+    if pins.is_empty() {
+        let fix = "list each port's GPIO, as in [18, 19]";
+        return Err(section.problem(PINS.name, "`pins` is empty", fix));
     }
-    let Some(latches) = latches else { return Ok(Wiring::new(&data, &[])) };
-    let enables = read_gpios(latches, &data)?;
-    if enables.len() > MOST_BANKS {
-        let cause = format!("a bit has time for {MOST_BANKS} banks, not {}", enables.len());
-        return Err(latches.problem(cause, "use fewer banks, with more pins in each"));
+    let latches = read_gpios(section, &LATCHES, &pins)?;
+    if latches.len() > MOST_BANKS {
+        let cause = format!("a bit has time for {MOST_BANKS} banks, not {}", latches.len());
+        return Err(section.problem(
+            LATCHES.name,
+            cause,
+            "use fewer banks, with more pins in each",
+        ));
     }
-    Ok(Wiring::new(&data, &enables))
+    Ok(Wiring::new(&pins, &latches))
 }
 
-fn read_gpios(list: Field<'_>, taken: &[Gpio]) -> Result<Vec<Gpio>, Problem> {
-    let mut gpios = Vec::new();
-    for item in list.items()? {
-        let gpio = read_gpio(item)?;
-        if gpios.contains(&gpio) || taken.contains(&gpio) {
-            let fix = "give each port in `pins` and each bank in `latches` a GPIO of its own";
-            return Err(item.problem(format!("{gpio} is listed twice"), fix));
+fn read_gpios(section: &Section<'_>, key: &Key, taken: &[Gpio]) -> Result<Vec<Gpio>, Problem> {
+    let numbers: Option<Vec<u8>> = section.value_if_set(key).map_err(|mut problem| {
+        if let Some(gpio) = meant_as_header_pin(section, key) {
+            let (pin, number) = (gpio.header_pin(), gpio.0);
+            problem.fix = format!(
+                "use GPIO numbers, not places on the header: for pin {pin}, write {number}"
+            );
         }
-        gpios.push(gpio);
+        problem
+    })?;
+    let gpios: Vec<Gpio> = numbers.into_iter().flatten().map(Gpio).collect();
+    for (index, gpio) in gpios.iter().enumerate() {
+        if gpios[..index].contains(gpio) || taken.contains(gpio) {
+            let fix = "give each port in `pins` and each bank in `latches` a GPIO of its own";
+            return Err(section.problem(key.name, format!("{gpio} is listed twice"), fix));
+        }
     }
     Ok(gpios)
 }
 
-fn read_gpio(item: Field<'_>) -> Result<Gpio, Problem> {
-    item.integer(Gpio::USABLE).map(Gpio).map_err(|mut problem| {
-        let as_header_pin = item.integer(0..=u8::MAX).ok().and_then(Gpio::at_header_pin);
-        if let Some(gpio) = as_header_pin.filter(|gpio| Gpio::USABLE.contains(&gpio.0)) {
-            problem.fix = format!(
-                "use GPIO numbers, not places on the header: for pin {}, write {}",
-                gpio.header_pin(),
-                gpio.0
-            );
-        }
-        problem
-    })
+/// The first number in a list that is no usable GPIO, but is where one is on the header.
+fn meant_as_header_pin(section: &Section<'_>, key: &Key) -> Option<Gpio> {
+    let any_numbers = Key { kind: Kind::List(&Kind::Whole(0, 40)), ..*key };
+    let numbers: Vec<u8> = section.value(&any_numbers).ok()?;
+    let stray = numbers.into_iter().find(|number| !Gpio::USABLE.contains(number))?;
+    Gpio::at_header_pin(stray).filter(|gpio| Gpio::USABLE.contains(&gpio.0))
 }

@@ -1,6 +1,9 @@
 //! The pins that a DPI output would share with SPI or a UART. A pin can serve only one of them.
 
-use super::{Dpi, Output, OutputKind, Problem, Section};
+use super::dpi::Dpi;
+use super::output::{Output, OutputKind};
+use super::problem::Problem;
+use super::reader::Section;
 use crate::dpi::{Family, Gpio, neighbours};
 
 /// A pin that another output needs too.
