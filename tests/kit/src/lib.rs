@@ -2,6 +2,7 @@
 //! the decoders are a second opinion on it.
 
 pub mod decode;
+pub mod dpi;
 pub mod http;
 pub mod net;
 pub mod node;
