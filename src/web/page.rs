@@ -4,37 +4,90 @@ use axum::Router;
 use axum::http::header;
 use axum::routing::get;
 
-const SCRIPT: &str = "text/javascript; charset=utf-8";
+/// The system's table of time zones gives each one's main city, from which the page guesses a place.
+const ZONES_ROUTE: &str = "/page/zone.tab";
+const ZONES_FILE: &str = "/usr/share/zoneinfo/zone.tab";
 
-macro_rules! file_of_page {
-    ($name:literal, $kind:expr) => {
-        (concat!("/page/", $name), $kind, include_str!(concat!("page/", $name)))
+macro_rules! files_of_page {
+    ($($name:literal,)*) => {
+        &[
+            ("/", include_str!("page/index.html")),
+            $((concat!("/page/", $name), include_str!(concat!("page/", $name))),)*
+        ]
     };
 }
 
-/// Each file's route, type and content.
-const FILES: &[(&str, &str, &str)] = &[
-    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
-    file_of_page!("icon.svg", "image/svg+xml"),
-    file_of_page!("style.css", "text/css; charset=utf-8"),
-    file_of_page!("access.js", SCRIPT),
-    file_of_page!("current.js", SCRIPT),
-    file_of_page!("dom.js", SCRIPT),
-    file_of_page!("editor.js", SCRIPT),
-    file_of_page!("gutter.js", SCRIPT),
-    file_of_page!("health.js", SCRIPT),
-    file_of_page!("lights.js", SCRIPT),
-    file_of_page!("main.js", SCRIPT),
-    file_of_page!("memory.js", SCRIPT),
-    file_of_page!("node.js", SCRIPT),
-    file_of_page!("strands.js", SCRIPT),
-    file_of_page!("tester.js", SCRIPT),
-    file_of_page!("traffic.js", SCRIPT),
-    file_of_page!("words.js", SCRIPT),
+/// Each file's route and content.
+const FILES: &[(&str, &str)] = files_of_page![
+    "form/draft.js",
+    "form/fields.js",
+    "form/form.js",
+    "guide.js",
+    "icon.svg",
+    "lights/current.js",
+    "lights/health.js",
+    "lights/master.js",
+    "lights/picture.js",
+    "lights/section.js",
+    "lights/strands.js",
+    "lights/tester.js",
+    "lights/traffic.js",
+    "main.js",
+    "node/access.js",
+    "node/request.js",
+    "node/settings.js",
+    "node/watch.js",
+    "repair/diagnosis.js",
+    "repair/editor.js",
+    "repair/gutter.js",
+    "repair/history.js",
+    "repair/recovery.js",
+    "repair/section.js",
+    "repair/token.js",
+    "setup/channels.js",
+    "setup/fill-form.js",
+    "setup/helpers.js",
+    "setup/output-form.js",
+    "setup/ports.js",
+    "setup/section.js",
+    "setup/strand-fields.js",
+    "setup/strand-form.js",
+    "show/answers.js",
+    "show/library.js",
+    "show/place.js",
+    "show/playing.js",
+    "show/playlist.js",
+    "show/schedule.js",
+    "show/section.js",
+    "show/uploads.js",
+    "show/when.js",
+    "style/controls.css",
+    "style/frame.css",
+    "style/sections.css",
+    "style/theme.css",
+    "ui/icons.js",
+    "ui/memory.js",
+    "ui/parts.js",
+    "ui/sheet.js",
+    "ui/view.js",
+    "ui/words.js",
+    "xlights/changes.js",
+    "xlights/import.js",
+    "xlights/section.js",
 ];
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    FILES.iter().fold(Router::new(), |router, &(path, kind, content)| {
-        router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], content)))
+    let zones = async || std::fs::read_to_string(ZONES_FILE).unwrap_or_default();
+    FILES.iter().fold(Router::new().route(ZONES_ROUTE, get(zones)), |router, &(path, content)| {
+        router.route(path, get(async move || ([(header::CONTENT_TYPE, type_of(path))], content)))
     })
+}
+
+fn type_of(path: &str) -> &'static str {
+    match path.rsplit_once('.') {
+        Some((_, "js")) => "text/javascript; charset=utf-8",
+        Some((_, "css")) => "text/css; charset=utf-8",
+        Some((_, "svg")) => "image/svg+xml",
+        _ => "text/html; charset=utf-8",
+    }
 }

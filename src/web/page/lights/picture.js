@@ -1,9 +1,9 @@
 // The live picture of the strands that are in view.
 
-import { find, findAs, rowsOf, say } from "./dom.js";
-import { ask } from "./node.js";
+import { ask, keepPolling } from "../node/request.js";
+import { h } from "../ui/view.js";
 
-/** @import { Pixels } from "./status.js" */
+/** @import { Pixels, Strand } from "../node/status.js" */
 
 const FRAME_MS = 100;
 const REST_AFTER_ERROR_MS = 1000;
@@ -11,44 +11,46 @@ const REST_AFTER_ERROR_MS = 1000;
 const PITCH = { least: 6, most: 16 };
 /** Long strands wrap at a multiple of this, which makes them easy to count. */
 const COLUMN_STEP = 25;
+/** The most that the node sends of one strand. */
+const MOST_LIGHTS = 300;
 const UNLIT = [30, 36, 50];
 
 /** A level is a share of full light, and a screen's values are not. */
 const SCREEN_VALUE = Array.from({ length: 256 }, (_, level) => Math.round(255 * (level / 255) ** (1 / 2.2)));
 
-/** What each row's canvas has now. @type {WeakMap<HTMLElement, {name: string, rgb: string, width: number}>} */
+/** What each canvas has now. @type {WeakMap<HTMLCanvasElement, {rgb: string, width: number}>} */
 const drawn = new WeakMap();
 
-/** Gives the milliseconds until it is next due. */
-export async function refreshLights() {
-  const rows = rowsOf(find("#strands")).filter((row) => {
-    const { top, bottom } = row.getBoundingClientRect();
-    return (bottom > 0 && top < innerHeight) || drawn.get(row)?.name !== row.dataset.strand;
+/** @param {Strand} strand */
+export function picture({ name, pixels }) {
+  return h("div.lights",
+    h("canvas", { key: name, role: "img", "aria-label": `The lights of ${name}`, "data-strand": name }),
+    pixels > MOST_LIGHTS && h("p.thinned", `A sample of ${MOST_LIGHTS} pixels`));
+}
+
+keepPolling(async () => {
+  const canvases = [...document.querySelectorAll("canvas")].filter((canvas) => {
+    const { top, bottom } = canvas.getBoundingClientRect();
+    return (bottom > 0 && top < innerHeight) || !drawn.has(canvas);
   });
-  if (rows.length === 0) return FRAME_MS;
-  const query = new URLSearchParams(rows.map((row) => ["strand", row.dataset.strand ?? ""]));
+  if (canvases.length === 0) return FRAME_MS;
+  const query = new URLSearchParams(canvases.map((canvas) => ["strand", canvas.dataset.strand ?? ""]));
   try {
     /** @type {Pixels} */
     const { strands } = await (await ask(`api/pixels?${query}`)).json();
-    for (const strand of strands) {
-      const row = rows.find((row) => row.dataset.strand === strand.name);
-      if (row) show(row, strand);
-    }
+    for (const canvas of canvases) show(canvas, strands.find(({ name }) => name === canvas.dataset.strand)?.rgb ?? "");
     return FRAME_MS;
   } catch {
     // The status says if the node is lost, or a reload took a strand away.
     return REST_AFTER_ERROR_MS;
   }
-}
+});
 
-/** @param {HTMLElement} row @param {Pixels["strands"][0]} strand */
-function show(row, { name, pixels, rgb }) {
-  const canvas = findAs("canvas", HTMLCanvasElement, row);
-  const [before, width] = [drawn.get(row), canvas.clientWidth];
-  const colours = rgb.match(/.{6}/g) ?? [];
-  say(find(".thinned", row), colours.length < pixels ? `A sample of ${colours.length} pixels` : "");
-  if (before?.rgb !== rgb || before.width !== width) draw(canvas, colours, width);
-  drawn.set(row, { name, rgb, width });
+/** @param {HTMLCanvasElement} canvas @param {string} rgb */
+function show(canvas, rgb) {
+  const [before, width] = [drawn.get(canvas), canvas.clientWidth];
+  if (before?.rgb !== rgb || before.width !== width) draw(canvas, rgb.match(/.{6}/g) ?? [], width);
+  drawn.set(canvas, { rgb, width });
 }
 
 /** @param {HTMLCanvasElement} canvas @param {string[]} colours @param {number} width */

@@ -1,4 +1,4 @@
-// What the routes answer, as far as the page uses it. Only the type checker reads this file.
+// What the status and the live picture hold, as far as the page uses it. Only the type checker reads this file.
 
 export interface Status {
   name: string;
@@ -7,11 +7,25 @@ export interface Status {
   read_only: boolean;
   config_path: string | null;
   config_revision: string;
+  brightness: number;
+  lights_on: boolean;
+  player: Playing | null;
+  broken: { error: string; fix: string; line: number | null; running: "previous" | "last_good" | "nothing" } | null;
   findings: Finding[];
   sources: Source[];
   source_count: number;
   outputs: Output[];
   strands: Strand[];
+}
+
+export interface Playing {
+  file: string;
+  seconds: number;
+  length: number;
+  why: "schedule" | "request" | "multisync";
+  show: string | null;
+  master: string | null;
+  song: string | null;
 }
 
 export interface Finding {
@@ -39,9 +53,10 @@ export interface Current {
 
 export interface Output extends Current {
   name: string;
-  type: "spi" | "board" | "dmx" | "virtual";
+  type: "spi" | "board" | "dpi" | "dmx" | "virtual";
   device: string | null;
   state: "opening" | "running" | "failed";
+  error: string | null;
   frames_per_second: number;
   errors: number;
   retries: number;

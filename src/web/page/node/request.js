@@ -1,25 +1,29 @@
 // Talking to the node.
 
-import { sentence } from "./words.js";
+import { sentence } from "../ui/words.js";
+
+/** @import { Reason } from "./tables.js" */
 
 /** A node that is out of Wi-Fi range does not refuse: it just never answers. */
 const READ_TIMEOUT_MS = 5000;
 const WRITE_TIMEOUT_MS = 30000;
+/** A show's layout can be many megabytes. */
+const FILE_TIMEOUT_MS = 300000;
 
 /** The node answered, and said no. */
 export class Refusal extends Error {
-  /** @param {number} status @param {{error: string, fix: string, line: number | null}} reason */
-  constructor(status, { error, fix, line }) {
-    super(`${sentence(error)}\n${sentence(fix)}`);
+  /** @param {number} status @param {Reason} reason */
+  constructor(status, reason) {
+    super(`${sentence(reason.error)}\n${sentence(reason.fix)}`);
     this.status = status;
-    this.line = line;
+    this.reason = reason;
   }
 }
 
 /** @param {string} route @param {RequestInit} options */
 export async function ask(route, options = {}) {
-  const signal = AbortSignal.timeout(options.method ? WRITE_TIMEOUT_MS : READ_TIMEOUT_MS);
-  const response = await fetch(route, { ...options, signal });
+  const patience = options.body instanceof Blob ? FILE_TIMEOUT_MS : options.method ? WRITE_TIMEOUT_MS : READ_TIMEOUT_MS;
+  const response = await fetch(route, { ...options, signal: AbortSignal.timeout(patience) });
   if (!response.ok) throw new Refusal(response.status, await response.json());
   return response;
 }
@@ -51,4 +55,24 @@ export function keepPolling(step) {
   document.addEventListener("visibilitychange", () => wake());
   run();
   return () => wake();
+}
+
+/**
+ * For a slider, which moves faster than the node answers: sends one value at a time, and of those
+ * that come meanwhile only the last. The function returned resolves when all has been sent.
+ * @template T
+ * @param {(value: T) => Promise<unknown>} send
+ */
+export function newestOnly(send) {
+  /** @type {T[]} */
+  let waiting = [];
+  /** @type {Promise<void> | null} */
+  let sending = null;
+  const drain = async () => {
+    while (waiting.length > 0) await send(waiting.splice(0)[0]);
+  };
+  return (/** @type {T} */ value) => {
+    waiting = [value];
+    return (sending ??= drain().finally(() => (sending = null)));
+  };
 }

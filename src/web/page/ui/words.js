@@ -1,7 +1,7 @@
 // Numbers, states and messages as a person reads them.
 
-/** @import { Tone } from "./dom.js" */
-/** @import { StrandState } from "./status.js" */
+/** @import { Tone } from "./parts.js" */
+/** @import { Output, StrandState } from "../node/status.js" */
 
 /** @type {Record<StrandState, [string, Tone]>} */
 export const STRAND_STATES = {
@@ -12,6 +12,9 @@ export const STRAND_STATES = {
   test: ["Testing", "info"],
   sequence: ["Sequence", "good"],
 };
+
+/** @type {Record<Output["state"], [string, Tone]>} */
+export const OUTPUT_STATES = { opening: ["Opening", "plain"], running: ["Running", "good"], failed: ["Failed", "bad"] };
 
 /** @param {number} number @param {string} noun @param {string} plural */
 export function count(number, noun, plural = `${noun}s`) {
@@ -37,9 +40,25 @@ export function duration(seconds) {
   return count(Math.floor(seconds / 86400), "day");
 }
 
+/** A song's length, as in 3:07. @param {number} seconds */
+export function minutes(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
+
+/** @param {number} bytes */
+export function size(bytes) {
+  const [unit, per] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];
+  return `${(bytes / per).toLocaleString("en", { maximumFractionDigits: 1 })} ${unit}`;
+}
+
+/** @param {number} first @param {number} last */
+export function span(first, last) {
+  return first === last ? String(first) : `${first}–${last}`;
+}
+
 /**
  * Leaves out what does not apply. A line breaks between facts, and not inside one.
- * @param {(string | false | null)[]} parts
+ * @param {(string | false | null | undefined)[]} parts
  */
 export function facts(parts) {
   return parts.flatMap((part) => (part ? part.replaceAll(" ", "\u00a0") : [])).join("\u00a0· ");
