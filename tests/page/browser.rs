@@ -1,16 +1,16 @@
 //! Headless Chromium, driven through WebDriver, in the test's own network.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use kit::http::{self, TOKEN};
 use kit::process::Process;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::http;
-
 const DRIVER_PORT: u16 = 9515;
+pub const ENTER: &str = "\u{E007}";
 pub const PHONE: (u32, u32) = (390, 844);
 pub const DESKTOP: (u32, u32) = (1200, 880);
 
@@ -57,6 +57,7 @@ impl Browser {
         let session = session["sessionId"].as_str().unwrap().to_owned();
         let browser = Self { session, _driver: driver, folder, _turn: turn };
         browser.resize(PHONE);
+        browser.prefer("light");
         browser
     }
 
@@ -81,8 +82,16 @@ impl Browser {
     }
 
     pub fn prefer(&self, scheme: &str) {
-        let features = json!([{"name": "prefers-color-scheme", "value": scheme}]);
+        let features = json!([
+            {"name": "prefers-color-scheme", "value": scheme},
+            // A sheet that is still sliding in would be missed by a tap.
+            {"name": "prefers-reduced-motion", "value": "reduce"},
+        ]);
         self.emulate("setEmulatedMedia", json!({"features": features}));
+    }
+
+    pub fn live_in(&self, zone: &str) {
+        self.emulate("setTimezoneOverride", json!({"timezoneId": zone}));
     }
 
     pub fn visit(&self, url: &str) {
@@ -93,7 +102,7 @@ impl Browser {
     #[track_caller]
     pub fn open_page(&self) {
         self.visit("http://127.0.0.1:8080/");
-        self.wait_until("document.querySelector('#config').value !== ''");
+        self.wait_until("document.querySelector('main') !== null");
     }
 
     /// The value of a JavaScript expression. A promise is awaited.
@@ -124,37 +133,65 @@ impl Browser {
         self.wait_until(&format!("{}.includes({})", visible_text(selector), json!(words)));
     }
 
-    /// Waits until a person could use the element, and gives its WebDriver path.
+    /// Waits until a person could use the control that has this label, and gives its WebDriver path.
     #[track_caller]
-    fn element(&self, selector: &str) -> String {
-        let query = format!("document.querySelector({})", json!(selector));
-        self.wait_until(&format!("{query}?.checkVisibility() && !{query}.disabled"));
-        self.evaluate(&format!("{query}.scrollIntoView({{block: 'center'}})"));
-        self.locate(selector)
-    }
-
-    fn locate(&self, selector: &str) -> String {
-        let found = self.post("element", json!({"using": "css selector", "value": selector}));
-        format!("element/{}", found.as_object().unwrap().values().next().unwrap().as_str().unwrap())
+    fn control(&self, label: &str) -> String {
+        let find = format!("({})({})", include_str!("control.js"), json!(label));
+        let found = kit::try_for(kit::PATIENCE, || path_of(&self.evaluate(&find)));
+        found.unwrap_or_else(|| {
+            panic!("no {label:?} in\n{}\n{:?}", self.text("body"), self.errors())
+        })
     }
 
     #[track_caller]
-    pub fn click(&self, selector: &str) {
-        self.post(&format!("{}/click", self.element(selector)), json!({}));
+    pub fn tap(&self, label: &str) {
+        self.post(&format!("{}/click", self.control(label)), json!({}));
     }
 
     #[track_caller]
-    pub fn type_into(&self, selector: &str, keys: &str) {
-        self.post(&format!("{}/value", self.element(selector)), json!({"text": keys}));
+    pub fn press(&self, label: &str, keys: &str) {
+        self.post(&format!("{}/value", self.control(label)), json!({"text": keys}));
     }
 
-    pub fn choose_file(&self, selector: &str, path: &Path) {
-        self.post(&format!("{}/value", self.locate(selector)), json!({"text": path}));
+    /// Types over what the field holds.
+    #[track_caller]
+    pub fn fill(&self, label: &str, text: &str) {
+        const SELECT_ALL: &str = "\u{E009}a\u{E000}";
+        self.press(label, &format!("{SELECT_ALL}{text}"));
     }
 
-    /// Answers the question that the page is asking.
-    pub fn answer(&self, yes: bool) {
-        self.post(if yes { "alert/accept" } else { "alert/dismiss" }, json!({}));
+    /// Chooses the first entry of a list that begins with `choice`.
+    #[track_caller]
+    pub fn pick(&self, label: &str, choice: &str) {
+        let list = format!("({})({})", include_str!("control.js"), json!(label));
+        let entry =
+            format!("[...{list}?.options ?? []].find(o => o.text.startsWith({}))", json!(choice));
+        self.wait_until(&format!("{entry} !== undefined"));
+        self.post(&format!("{}/click", path_of(&self.evaluate(&entry)).unwrap()), json!({}));
+    }
+
+    #[track_caller]
+    pub fn choose_files(&self, selector: &str, paths: &[PathBuf]) {
+        let find = format!("document.querySelector({})", json!(selector));
+        let field = kit::wait_for(selector, || path_of(&self.evaluate(&find)));
+        let paths: Vec<_> = paths.iter().map(|path| path.to_str().unwrap()).collect();
+        self.post(&format!("{field}/value"), json!({"text": paths.join("\n")}));
+    }
+
+    /// Answers the question that a locked page asks.
+    #[track_caller]
+    pub fn give_token(&self) {
+        self.fill("Token", &format!("{TOKEN}{ENTER}"));
+        self.wait_until("document.querySelector('#lock').textContent === 'Lock'");
+    }
+
+    /// Taps the button that finishes a sheet, and waits until that sheet has gone.
+    #[track_caller]
+    pub fn finish(&self, label: &str) {
+        let button = self.control(label);
+        self.evaluate("void (window.finishing = [...document.querySelectorAll('dialog')].at(-1))");
+        self.post(&format!("{button}/click"), json!({}));
+        self.wait_until("!window.finishing.isConnected");
     }
 
     pub fn downloaded(&self, name: &str) -> String {
@@ -169,8 +206,15 @@ impl Browser {
         log
     }
 
-    /// Writes target/tmp/page/NAME.png.
-    pub fn screenshot(&self, name: &str) {
+    /// Checks that nothing is wider than the screen. With `PICTURES` set, writes target/tmp/page/NAME.png.
+    #[track_caller]
+    pub fn look(&self, name: &str) {
+        let spills = "[document.documentElement, ...document.querySelectorAll('dialog .body')]\
+                      .some(box => box.scrollWidth > box.clientWidth)";
+        assert_eq!(self.evaluate(spills), false, "{name} is too wide");
+        if std::env::var_os("PICTURES").is_none() {
+            return;
+        }
         let encoded = call(&format!("GET /session/{}/screenshot", self.session), &Value::Null);
         let (text, folder) =
             (self.folder.path().join("shot"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("page"));
@@ -190,6 +234,10 @@ impl Drop for Browser {
             assert_eq!(errors, [Value::Null; 0]);
         }
     }
+}
+
+fn path_of(element: &Value) -> Option<String> {
+    Some(format!("element/{}", element.as_object()?.values().next()?.as_str()?))
 }
 
 fn visible_text(selector: &str) -> String {

@@ -1,14 +1,17 @@
-//! A small show, on a phone and a desktop, light and dark. The screenshots go to target/tmp/page.
+//! A small show, on a phone and a desktop, light and dark. The manual's pictures are taken here.
 
 use std::time::Duration;
 
 use kit::Node;
+use kit::http::{TOKEN, put};
 use kit::net::{Console, DDP, SACN, ip};
 use kit::packet::{Sacn, ddp};
 
-use crate::TOKEN;
 use crate::browser::{Browser, DESKTOP, PHONE};
-use crate::page::{add_to_strand, unlock};
+use crate::files::{bring, sequence, song, xlights_show};
+use crate::new_node::{NewNode, PICO};
+
+const NARROW: (u32, u32) = (320, 900);
 
 const GARDEN: &str = r#"[node]
 name = "Front garden"
@@ -110,27 +113,73 @@ fn the_page_fits_a_phone_and_a_desktop_in_light_and_dark() {
         browser.wait_until(
             "[...document.querySelectorAll('canvas')].every(canvas => canvas.width === 2 * canvas.clientWidth)",
         );
-        assert_eq!(
-            browser.evaluate(
-                "document.documentElement.scrollWidth <= document.documentElement.clientWidth"
-            ),
-            true,
-            "{name}"
-        );
-        browser.screenshot(&format!("{name}-{scheme}"));
+        browser.look(&format!("{name}-{scheme}"));
     };
     look("phone", PHONE, "dark");
     look("desktop", DESKTOP, "dark");
-    look("desktop", DESKTOP, "light");
-    look("narrow", (320, 2000), "light");
+    look("narrow", NARROW, "light");
+    for section in ["Set up", "xLights", "Show", "Node"] {
+        browser.tap(section);
+        browser.wait_until("document.querySelector('canvas, .loading') === null");
+        look(&format!("narrow {section}"), NARROW, "light");
+    }
+}
 
-    browser.click("#strands li:nth-child(2) .test");
-    unlock(&browser);
-    browser.click("#patterns [value=count]");
-    browser.wait_for_text("#verdict", "Testing Porch");
-    add_to_strand(&browser, "colour = \"rgb\"");
-    browser.click("#save");
-    browser.wait_for_text("#config-message", "Unknown key “colour”");
-    look("busy-phone", (PHONE.0, 2500), "light");
-    look("busy-desktop", (DESKTOP.0, 1800), "dark");
+#[test]
+fn the_way_from_a_layout_to_a_schedule_fits_a_phone() {
+    let browser = Browser::start();
+    let new = NewNode::start();
+    put(format!(
+        "[node]\nname = 'Front garden'\nlatitude = 51.5\nlongitude = -0.1\n[player]\naudio = false\n\
+         [xlights]\nupload = true\nlisten = '127.0.0.1:8081'\n\
+         [[output]]\nname = 'pico'\ntype = 'board'\nmodel = 'pico'\ndevice = '{PICO}'\n\
+         [[strand]]\nname = 'Roofline'\noutput = 'pico'\nchip = 'ws2811'\npixels = 100\nddp_channel = 1\n"
+    ))
+    .expect(200);
+    browser.open_page();
+    browser.tap("Unlock");
+    browser.give_token();
+    let look = |name: &str| {
+        browser.evaluate("document.querySelector('#toast .round')?.click()");
+        browser.evaluate("scrollTo(0, 0)");
+        browser.look(name);
+    };
+
+    browser.tap("xLights");
+    browser.wait_for_text("#upload", "UDP Out, Models and Proxies are ignored");
+    look("xlights");
+    let models = [("Roofline", 1, 150), ("Left arch", 2, 50), ("Right arch", 2, 50)];
+    browser.choose_files("#import-files", &xlights_show(&new.node, &models));
+    browser.pick("Which controller does this node replace?", "Yard");
+    browser.wait_for_text("dialog", "2 added");
+    look("import");
+    browser.finish("Apply");
+    browser.wait_for_text(".output", "Running");
+    look("set-up");
+    browser.tap("Edit Roofline");
+    look("strand");
+    browser.tap("Find the colour order");
+    look("helper");
+    browser.finish("Close");
+    browser.finish("Close");
+
+    browser.tap("Show");
+    let songs = [("Carol of the Bells", 172), ("Jingle Bells", 131), ("Silent Night", 204)];
+    let files = songs.map(|(name, seconds)| {
+        let music = format!("{name}.wav");
+        let lights = sequence(&[0; 750], seconds, Some(&music));
+        [bring(&new.node, &format!("{name}.fseq"), lights), bring(&new.node, &music, song(1))]
+    });
+    browser.choose_files("#library-files", files.as_flattened());
+    browser.wait_for_text("#library", "3 music files");
+    look("library");
+    browser.tap("Add a show");
+    browser.pick("The start goes by", "Sunset");
+    browser.pick("First date", "Nov");
+    browser.pick("The day, from", "25");
+    browser.pick("Last date", "Jan");
+    browser.pick("The day, until", "6");
+    browser.pick("Playlist", "All 3");
+    browser.evaluate("document.querySelector('dialog .body').scrollTo(0, 0)");
+    look("schedule");
 }

@@ -1,11 +1,21 @@
 //! The real binary's web page, in headless Chromium.
 
 mod browser;
+#[expect(dead_code, reason = "tests/pico uses the rest")]
+#[path = "../pico/emulator.rs"]
+mod emulator;
+mod files;
+mod new_node;
 
+mod editor;
+mod first_visit;
+mod lights;
 mod looks;
-mod page;
+mod repair;
+mod set_up;
+mod show;
 
-use kit::http::{self, TOKEN};
+use kit::http::TOKEN;
 use kit::node::spi_strand;
 
 /// Two pixels on SPI whose bytes are their levels, from universe 1.
@@ -34,3 +44,23 @@ fn large_show() -> String {
 fn saved(node: &kit::Node, name: &str) -> String {
     std::fs::read_to_string(node.machine.path(name)).unwrap()
 }
+
+/// A table of the file on disk, or a list of them.
+fn saved_table(node: &kit::Node, name: &str) -> toml::Value {
+    saved(node, "config.toml").parse::<toml::Table>().unwrap().remove(name).unwrap()
+}
+
+/// For each strand in the file on disk, the values of some keys, with `-` for an absent one.
+fn saved_strands(node: &kit::Node, keys: &[&str]) -> Vec<String> {
+    let row = |strand: &toml::Value| {
+        let cell = |key: &&str| match strand.get(key) {
+            Some(toml::Value::String(text)) => text.clone(),
+            other => other.map_or("-".to_owned(), ToString::to_string),
+        };
+        keys.iter().map(cell).collect::<Vec<_>>().join(" ")
+    };
+    saved_table(node, "strand").as_array().unwrap().iter().map(row).collect()
+}
+
+/// A name that would run, if the page ever took it for markup.
+const MARKUP: &str = "<img src=x onerror=alert(1)>";

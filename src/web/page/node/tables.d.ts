@@ -89,7 +89,7 @@ export interface Reference {
 }
 
 export interface Edit {
-  op: "set" | "add" | "copy" | "move" | "remove" | "fill" | "follow";
+  op: "set" | "add" | "copy" | "move" | "remove" | "fill" | "follow" | "colours";
   [argument: string]: unknown;
 }
 

@@ -45,8 +45,7 @@ export function openOrderHelper({ name, effective }, saved) {
   const answer = async (/** @type {string} */ colour) => {
     const order = [...seen, colour];
     if (order.length < colours.length - 1) return ask(order);
-    order.push(...colours.filter((other) => !order.includes(other)));
-    if (await saveAndTell([{ op: "set", table: "strand", name, values: { order: order.join("") } }])) [saved(), close()];
+    if (await saveAndTell([{ op: "colours", name, seen: order.join("") }])) [saved(), close()];
   };
   const close = openSheet({
     title: "Which colour is lit?",
