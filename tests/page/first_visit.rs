@@ -42,7 +42,7 @@ fn the_forms_take_a_new_node_to_pixels_on_a_pico() {
     browser.wait_for_text("#outcome", "8 pixels on pico");
     browser.look("fill");
     browser.finish("Fill ports");
-    for words in ["GP0", "GP2", "DDP 1–12", "DDP 13–18", "DDP 19–24", " fps"] {
+    for words in ["GP0", "GP2", "channels 1–12", "channels 13–18", "channels 19–24", " fps"] {
         browser.wait_for_text(".output", words);
     }
 

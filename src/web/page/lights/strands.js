@@ -54,7 +54,7 @@ function row(strand, state) {
         h("p.detail", facts([
           `${count(strand.pixels, "pixel")}, ${strand.chip.toUpperCase()}`,
           universe !== null && `universe ${universe}${channel === 1 ? "" : `, channel ${channel}`}`,
-          ddp_channel !== null && `DDP ${ddp_channel}`,
+          ddp_channel !== null && `start channel ${ddp_channel}`,
         ]))),
       button("Test", () => openTester(name), { "aria-label": `Test ${name}` })),
     picture(strand),

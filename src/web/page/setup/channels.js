@@ -6,12 +6,12 @@ import { count, facts, rate, span } from "../ui/words.js";
 
 /** @import { Settings, StrandEntry } from "../node/tables.js" */
 
-/** From the start of one strand to the end of another. @param {StrandEntry} strand @param {StrandEntry} last */
-export function channelWords(strand, last = strand) {
-  const [from, to] = [strand.universes?.first, last.universes?.last];
+/** @param {StrandEntry} strand */
+export function channelWords(strand) {
+  const [from, to] = [strand.universes?.first, strand.universes?.last];
   return facts([
+    strand.ddp && `channels ${span(strand.ddp.first, strand.ddp.last)}`,
     from && to && (from[0] === to[0] ? `universe ${from[0]}: ${span(from[1], to[1])}` : `universe ${from.join(":")} to ${to.join(":")}`),
-    strand.ddp && last.ddp && `DDP ${span(strand.ddp.first, last.ddp.last)}`,
   ]);
 }
 

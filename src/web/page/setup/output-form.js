@@ -83,7 +83,7 @@ function outputFields(draft, ownName) {
       name: { help: "" },
       ...(type !== "dpi" && { device: { suggestions, help: suggestions.length > 0 ? "" : undefined } }),
       hat: {}, model: {}, universe: {}, adapter: {},
-      ...(draft.get("hat") === "" && { pins: {}, latches: {} }),
+      ...(draft.stored()?.written.pins !== undefined && { pins: {}, latches: {} }),
       max_current_ma: {},
     }),
     isMissing && notice("plain", advice),

@@ -41,9 +41,9 @@ export function strandFields(draft, output, channelHelp, unset) {
     channels: () => [
       h("div.subheading", h("h3", "Channels"), h("p.detail", channelHelp)),
       h("div.thirds", fields(draft, keys, {
-        universe: { half: true, label: "Universe", unset: unset ?? "none" },
-        channel: { half: true, label: "Channel", unset },
-        ddp_channel: { half: true, label: "DDP channel", unset: unset ?? "none" },
+        ddp_channel: { half: true, unset: unset ?? "none" },
+        universe: { half: true, unset: unset ?? "none" },
+        channel: { half: true, label: "Its channel", unset },
       })),
     ],
     /** @param {Record<string, Look>} looks */

@@ -13,7 +13,7 @@ import { likeTheLast, plainChoices, strandFields } from "./strand-fields.js";
 /** @import { Edit, OutputEntry, Settings, StrandEntry } from "../node/tables.js" */
 /** @import { View } from "../ui/view.js" */
 
-const CHANNEL_HELP = "sACN and Art-Net go by the universe. DDP and sequences go by the DDP channel, which is the start channel in xLights.";
+const CHANNEL_HELP = "DDP and sequences go by the start channel, as in xLights. sACN (E1.31) and Art-Net go by the universe.";
 
 /** The keys that decide which channels a strand takes. */
 const SIZE_KEYS = ["pixels", "chip", "group", "white", "universe", "channel", "ddp_channel"];

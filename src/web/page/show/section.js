@@ -62,7 +62,7 @@ function openSound() {
     drafts: [draft],
     body: () => {
       const cards = soundCards().answer?.cards.map(({ device, name }) => ({ value: device, label: name })) ?? [];
-      const keys = draft.keys().filter(({ key }) => key !== "multisync");
+      const keys = draft.keys().filter(({ key }) => key !== "multisync" && key !== "remotes");
       const suggestions = [...cards, { value: "false", label: "No sound" }];
       return [fields(draft, keys, { audio: { suggestions, unset: "the Pi’s usual sound card", help: "" }, volume: {}, offset_ms: {} }), otherFields(draft, keys)];
     },
@@ -73,7 +73,7 @@ function openSync() {
   const draft = new Draft("player");
   const body = () => [
     h("p", "Players that use MultiSync each play their own copy of a sequence, and one of them tells the others the time. Give every player the same files, under the same names."),
-    fields(draft, draft.keys(), { multisync: {} }),
+    fields(draft, draft.keys(), { multisync: {}, ...(draft.understood("multisync") === "master" && { remotes: {} }) }),
   ];
   return openForm({ title: "MultiSync", drafts: [draft], body });
 }
