@@ -13,7 +13,8 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// Waits for a mode of this many lines of pixels. Returns its totals, and its frames a second.
 fn wait_for_mode(vm: &mut Vm, pixels: usize) -> ((usize, usize), f64) {
     let mode = kit::try_for(PATIENCE, || Some(vm.mode()).filter(|mode| mode[5] == pixels + 1));
-    let [khz, .., across, _, _, _, down] = mode.unwrap_or_else(|| panic!("no mode was set:\n{}", vm.run("cat /tmp/log")));
+    let [khz, .., across, _, _, _, down] =
+        mode.unwrap_or_else(|| panic!("no mode was set:\n{}", vm.run("cat /tmp/log")));
     assert_eq!(khz, 38_400);
     ((across, down), 1000.0 * khz as f64 / (across * down) as f64)
 }

@@ -3,4 +3,6 @@
 mod arm64;
 mod check;
 mod compare;
+mod doctor;
 mod driver;
+mod pi_tree;
