@@ -4,6 +4,7 @@
 
 mod account;
 mod cure;
+mod dpi;
 mod files;
 mod fix;
 pub mod processes;
@@ -76,6 +77,7 @@ fn check_machine(
         files::check(report, pi, account, config);
     }
     let account = service.unwrap_or_else(|| Account::of_this_process(pi));
+    dpi::check(report, pi, &account, config);
     spi::check(report, pi, &account, config);
     serial::check(report, pi, &account, config, ports);
     if let Some(config) = config {
