@@ -77,6 +77,11 @@ impl Canvas {
         let order = Order::parse(&"RGBW"[..width], width).unwrap_or(Order::RGB);
         Self { input_order: order, order, port: 1 }
     }
+
+    /// The channels of one pixel.
+    pub fn width(&self) -> usize {
+        self.input_order.channels().len()
+    }
 }
 
 impl Pattern {

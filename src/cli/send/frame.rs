@@ -5,14 +5,13 @@ use std::time::Duration;
 
 use crate::address::{Channel, Universe, UniverseStart};
 use crate::config::Strand;
-use crate::pattern::Pattern;
+use crate::pattern::{Canvas, Pattern};
 use crate::protocol::{Protocol, artnet, ddp, sacn};
 
 /// A run of pixels to light.
 #[derive(Clone, Copy)]
 pub struct Target {
-    /// Channels in one pixel, and in all.
-    pub width: usize,
+    pub canvas: Canvas,
     pub channels: usize,
     pub start: Option<UniverseStart>,
     pub ddp_channel: Option<Channel>,
@@ -20,8 +19,9 @@ pub struct Target {
 
 impl From<&Strand> for Target {
     fn from(strand: &Strand) -> Self {
-        let &Strand { start, ddp_channel, .. } = strand;
-        Self { width: strand.input_channels(), channels: strand.channels(), start, ddp_channel }
+        let &Strand { start, ddp_channel, input_order, order, port, .. } = strand;
+        let canvas = Canvas { input_order, order, port };
+        Self { canvas, channels: strand.channels(), start, ddp_channel }
     }
 }
 
@@ -71,7 +71,7 @@ impl Packer {
     }
 
     pub fn pixels(&self) -> usize {
-        self.targets.iter().map(|target| target.channels / target.width).sum()
+        self.targets.iter().map(|target| target.channels / target.canvas.width()).sum()
     }
 
     /// Each packet, with its universe. `is_last` asks for the goodbye, which only sACN has.
@@ -84,7 +84,7 @@ impl Packer {
         self.sequence = self.sequence.checked_add(1).unwrap_or(1);
         let drawn = self.targets.iter().map(|target| {
             let mut channels = vec![0; target.channels];
-            pattern.draw(elapsed, target.width, &mut channels);
+            pattern.draw_on(target.canvas, elapsed, &mut channels);
             (target, channels)
         });
         match self.protocol {

@@ -14,7 +14,7 @@ use tracing::info;
 use super::ConfigOption;
 use crate::address::{Channel, Universe, UniverseStart};
 use crate::config::Config;
-use crate::pattern::Pattern;
+use crate::pattern::{Canvas, Pattern};
 use crate::protocol::{Protocol, sacn};
 use crate::text::count;
 use frame::{Packer, Target};
@@ -91,7 +91,7 @@ impl Place {
             universe_size: UniverseStart::usual_size(width),
         };
         (pixels.is_some() || universe.is_some() || channel.is_some() || rgbw).then_some(Target {
-            width,
+            canvas: Canvas::plain(width),
             channels: pixels.unwrap_or(USUAL_PIXELS) as usize * width,
             start: (first.0 as usize <= start.universe_size).then_some(start),
             ddp_channel: Some(first),
