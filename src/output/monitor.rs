@@ -117,7 +117,9 @@ impl Picture {
         };
         let mut light = [0; 4];
         for (&channel, level) in strand.order.channels().iter().zip(chip.colour_levels(bytes)) {
-            light[usize::from(channel)] =
+            // A console that swaps the colours itself has them in other channels.
+            let colour = strand.input_order.channels().get(usize::from(channel));
+            light[usize::from(*colour.unwrap_or(&channel))] =
                 u32::from(level) * brightness / u32::from(chip.top_level());
         }
         let [red, green, blue, white] = light;
