@@ -1,14 +1,12 @@
 //! xlights_rgbeffects.xml: the models, with their start channels worked out.
 
-use std::path::Path;
-
 use anyhow::Result;
 
 use super::networks::Networks;
 use super::place::Place;
 use super::shape::Shape;
 use super::start_channels::{self, name_of};
-use super::xml::{self, Element};
+use super::xml::{Element, Source};
 use crate::text::printable;
 
 pub struct Model {
@@ -19,9 +17,9 @@ pub struct Model {
     pub place: Result<Place>,
 }
 
-pub fn read(path: &Path, networks: &Networks) -> Result<Vec<Model>> {
+pub fn read(source: Source, networks: &Networks) -> Result<Vec<Model>> {
     let wanted = [("xrgb", "models"), ("models", "model"), ("model", "ControllerConnection")];
-    let elements: Vec<Element> = xml::read(path, "xrgb", &wanted)?
+    let elements: Vec<Element> = source.read("xrgb", &wanted)?
         .children
         .into_iter()
         .flat_map(|models| models.children)

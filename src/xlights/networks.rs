@@ -1,99 +1,17 @@
 //! xlights_networks.xml: the controllers, and how the show's absolute channels run through them.
 
-use std::collections::{HashMap, HashSet};
-use std::fmt;
-use std::ops::Range;
-use std::path::Path;
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 
-use super::xml::{self, Element};
+use super::controller::{Controller, Network, Protocol};
+use super::names::UniqueNames;
+use super::xml::{Element, Source};
 use crate::text::printable;
 
 const DMX_CHANNELS: u32 = 512;
 /// Bounds what `NumUniverses` can unfold to.
 const MAX_NETWORKS: usize = 1_000_000;
-
-#[derive(Clone, PartialEq, Eq)]
-pub enum Protocol {
-    E131,
-    ArtNet,
-    Ddp {
-        keep_channel_numbers: bool,
-    },
-    /// One that the node does not receive: serial, null, ZCPP and so on.
-    Other(String),
-}
-
-impl Protocol {
-    fn of(network: &Element) -> Self {
-        let name = network.text("NetworkType").unwrap_or("NULL");
-        match name.to_ascii_lowercase().as_str() {
-            "e131" => Self::E131,
-            "artnet" => Self::ArtNet,
-            "ddp" => Self::Ddp { keep_channel_numbers: network.flag("KeepChannelNumbers") },
-            _ => Self::Other(printable(name)),
-        }
-    }
-
-    pub fn has_universes(&self) -> bool {
-        matches!(self, Self::E131 | Self::ArtNet)
-    }
-}
-
-impl fmt::Display for Protocol {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::E131 => "E1.31",
-            Self::ArtNet => "Art-Net",
-            Self::Ddp { .. } => "DDP",
-            Self::Other(name) => name,
-        })
-    }
-}
-
-/// One universe, or a whole DDP range.
-pub struct Network {
-    pub universe: Option<u32>,
-    /// Absolute channels, from 1.
-    pub channels: Range<u64>,
-}
-
-pub struct Controller {
-    pub name: String,
-    pub vendor: String,
-    pub address: String,
-    pub protocol: Protocol,
-    pub active: bool,
-    pub networks: Vec<Network>,
-    /// Absolute channels, from 1.
-    pub channels: Range<u64>,
-    /// What a model that sets none gets, as xLights wrote it.
-    pub default_brightness: Option<String>,
-    pub default_gamma: Option<String>,
-}
-
-/// One line that tells a controller from the others.
-impl fmt::Display for Controller {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "\"{}\": {}", printable(&self.name), self.protocol)?;
-        if !self.address.is_empty() {
-            write!(f, " to {}", printable(&self.address))?;
-        }
-        let universes = self.networks.iter().filter_map(|network| network.universe);
-        match (universes.clone().min(), universes.max()) {
-            _ if !self.protocol.has_universes() => {}
-            (Some(first), Some(last)) if first < last => write!(f, ", universes {first}-{last}")?,
-            (Some(only), _) => write!(f, ", universe {only}")?,
-            _ => {}
-        }
-        match self.channels {
-            Range { start, end } if start == end => write!(f, ", no channels")?,
-            Range { start, end } => write!(f, ", {} channels ({start}-{})", end - start, end - 1)?,
-        }
-        f.write_str(if self.active { "" } else { ", inactive" })
-    }
-}
 
 #[derive(Default)]
 pub struct Networks {
@@ -106,15 +24,15 @@ pub struct Networks {
 }
 
 impl Networks {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(source: Source) -> Result<Self> {
         let wanted = [
             ("Networks", "Controller"),
             ("Networks", "network"),
             ("Networks", "e131sync"),
             ("Controller", "network"),
         ];
-        let root = xml::read(path, "Networks", &wanted)?;
-        Self::from_xml(&root).with_context(|| format!("cannot read {}", path.display()))
+        let root = source.read("Networks", &wanted)?;
+        Self::from_xml(&root).with_context(|| format!("cannot read {source}"))
     }
 
     pub fn named(&self, name: &str) -> Option<&Controller> {
@@ -166,26 +84,27 @@ impl Networks {
             _ => true,
         };
         Ok(consecutive
-            && last.protocol == Protocol::of(network)
+            && last.protocol == protocol(network)
             && last.address == network.text("ComPort").unwrap_or_default())
     }
 
     fn add_controller(&mut self, name: String, element: &Element, first: Option<&Element>) {
         let start = self.controllers.last().map_or(1, |last| last.channels.end);
         let address = element.text("IP").or_else(|| first?.text("ComPort"));
-        let default = |name| {
-            element.text(name).filter(|_| element.flag("FullxLightsControl")).map(str::to_owned)
-        };
+        let has_full_control = element.flag("FullxLightsControl");
+        let default = |name| element.text(name).filter(|_| has_full_control).map(str::to_owned);
         let switched_off = [("ActiveState", "Inactive"), ("Active", "0"), ("Enabled", "No")];
         self.by_name.insert(name.clone(), self.controllers.len());
         self.controllers.push(Controller {
             name,
             vendor: element.text("Vendor").unwrap_or_default().to_owned(),
+            model: element.text("Model").or(element.text("Controller")).unwrap_or_default().into(),
             address: address.unwrap_or_default().to_owned(),
-            protocol: Protocol::of(first.unwrap_or(element)),
+            protocol: protocol(first.unwrap_or(element)),
             active: !switched_off.iter().any(|&(name, off)| element.text(name) == Some(off)),
             networks: Vec::new(),
             channels: start..start,
+            has_full_control,
             default_brightness: default("DefaultBrightnessUnderFullControl"),
             default_gamma: default("DefaultGammaUnderFullControl"),
         });
@@ -196,7 +115,7 @@ impl Networks {
         let first_universe = universe(element)?;
         let mut size = element.number(&["MaxChannels"])?.unwrap_or(0);
         let mut count = 1;
-        if Protocol::of(element).has_universes() {
+        if protocol(element).has_universes() {
             ensure!(first_universe.is_some(), "a network has no universe (BaudRate)");
             size = size.min(DMX_CHANNELS);
             count = element.number(&["NumUniverses"])?.unwrap_or(1).max(1);
@@ -219,27 +138,19 @@ impl Networks {
     }
 }
 
+fn protocol(network: &Element) -> Protocol {
+    let name = network.text("NetworkType").unwrap_or("NULL");
+    match name.to_ascii_lowercase().as_str() {
+        "e131" => Protocol::E131,
+        "artnet" => Protocol::ArtNet,
+        "ddp" => Protocol::Ddp { keep_channel_numbers: network.flag("KeepChannelNumbers") },
+        _ => Protocol::Other(printable(name)),
+    }
+}
+
 /// xLights keeps the universe in the attribute that a serial port's speed had first.
 fn universe(network: &Element) -> Result<Option<u32>> {
     let number = network.number(&["BaudRate"]);
-    if Protocol::of(network).has_universes() { number } else { Ok(number.unwrap_or(None)) }
+    if protocol(network).has_universes() { number } else { Ok(number.unwrap_or(None)) }
 }
 
-/// Tells equal names apart as xLights does: `Yard`, `Yard_1`, `Yard_2`.
-#[derive(Default)]
-pub struct UniqueNames {
-    taken: HashSet<String>,
-    last_suffix: HashMap<String, usize>,
-}
-
-impl UniqueNames {
-    pub fn claim(&mut self, wish: &str) -> String {
-        let mut name = wish.to_owned();
-        while !self.taken.insert(name.clone()) {
-            let suffix = self.last_suffix.entry(wish.to_owned()).or_default();
-            *suffix += 1;
-            name = format!("{wish}_{suffix}");
-        }
-        name
-    }
-}

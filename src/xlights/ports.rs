@@ -1,16 +1,15 @@
 //! Hangs a controller's models on its ports, in the order that xLights chains them.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use anyhow::{Result, anyhow, bail, ensure};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-
-use super::Warnings;
-use super::connection::{Connection, Look};
+use super::connection::Connection;
+use super::controller::Controller;
 use super::layout::Model;
-use super::networks::Controller;
 use super::place::Place;
+use super::plan::{Chains, Link};
+use super::settings::{Look, Settings};
 use super::shape::Shape;
+use super::warnings::Warnings;
 use crate::chip::Chip;
 use crate::text::printable;
 
@@ -24,37 +23,12 @@ const VENDORS_WITHOUT_INHERITANCE: [&str; 8] = [
     "ScottNation", "Wallys Lights",
 ];
 
-/// What one model puts on one port.
-pub struct Link<'a> {
-    pub model: &'a str,
-    /// Each string's name and absolute channels. There are several when they share the port.
-    pub strings: Vec<(String, Range<u64>)>,
-    pub channels_per_node: u64,
-    pub chip: &'static Chip,
-    pub connection: Connection,
-    /// 1 is smart remote A; 0 is none.
-    pub remote: u64,
-}
-
-impl Link<'_> {
-    fn start(&self) -> u64 {
-        self.strings.iter().map(|(_, channels)| channels.start).min().unwrap_or(0)
-    }
-
-    fn end(&self) -> u64 {
-        self.strings.iter().map(|(_, channels)| channels.end).max().unwrap_or(0)
-    }
-}
-
-/// Each port's links, nearest first.
-pub type Chains<'a> = BTreeMap<u64, Vec<Link<'a>>>;
-
-pub fn hang<'a>(
-    models: &'a [Model],
+pub fn hang(
+    models: &[Model],
     controller: &Controller,
     spare_chip: Option<&'static Chip>,
     warnings: &mut Warnings,
-) -> Result<Chains<'a>> {
+) -> Result<Chains> {
     let ours = models_on(controller, models, warnings);
     let unfolded = ours.iter().filter_map(|(model, _)| model.shape.as_ref().ok());
     let strings: u64 =
@@ -86,7 +60,6 @@ pub fn hang<'a>(
     for (&port, chain) in &mut chains {
         chain.sort_by_cached_key(|link| (link.remote, link.start(), u64::MAX - link.end()));
         drop_overlaps(port, chain, warnings);
-        warn_of_remotes(port, chain, warnings);
         if !VENDORS_WITHOUT_INHERITANCE.contains(&controller.vendor.as_str()) {
             inherit_looks(chain, warnings);
         }
@@ -118,18 +91,18 @@ fn models_on<'a>(
     ours
 }
 
-struct Hanger<'a, 'b> {
-    controller: &'b Controller,
+struct Hanger<'a> {
+    controller: &'a Controller,
     spare_chip: Option<&'static Chip>,
     /// The show names no ports, so we hand them out.
     numbers_ports: bool,
-    chains: Chains<'a>,
-    warnings: &'b mut Warnings,
+    chains: Chains,
+    warnings: &'a mut Warnings,
 }
 
-impl<'a> Hanger<'a, '_> {
+impl Hanger<'_> {
     /// An error says why the model is left out.
-    fn hang(&mut self, model: &'a Model, place: &Place) -> Result<()> {
+    fn hang(&mut self, model: &Model, place: &Place) -> Result<()> {
         let shape = model.shape.as_ref().map_err(|why| anyhow!("{why}"))?;
         ensure!(
             !shape.is_dmx_fixture,
@@ -140,7 +113,7 @@ impl<'a> Hanger<'a, '_> {
             connection.port > 0 || self.numbers_ports,
             "it has no port; give it one in xLights, with the controller's Visualise button"
         );
-        let chip = self.choose_chip(&model.name, shape, &connection)?;
+        let chip = self.chip_of(shape, &connection)?;
 
         let strings = place.strings(shape);
         let is_alone = strings.len() == 1;
@@ -159,25 +132,21 @@ impl<'a> Hanger<'a, '_> {
                 _ => connection.socket(index),
             };
             self.chains.entry(port).or_default().push(Link {
-                model: &model.name,
+                model: model.name.clone(),
                 strings: sharing.to_vec(),
                 channels_per_node: shape.channels_per_node,
                 chip,
-                connection: connection.clone(),
+                colours: shape.colours,
+                settings: connection.settings.clone(),
                 remote,
             });
         }
         Ok(())
     }
 
-    fn choose_chip(
-        &mut self,
-        model: &str,
-        shape: &Shape,
-        connection: &Connection,
-    ) -> Result<&'static Chip> {
-        let chip = match (connection.chip()?.or(self.spare_chip), &connection.protocol) {
-            (Some(chip), _) => chip,
+    /// `None` if xLights does not say.
+    fn chip_of(&self, shape: &Shape, connection: &Connection) -> Result<Option<&'static Chip>> {
+        match (connection.chip()?.or(self.spare_chip), &connection.protocol) {
             (None, Some(unknown)) => bail!(
                 "its chip \"{}\" is unknown; if it works like one of ours, name that with --chip",
                 printable(unknown)
@@ -185,57 +154,25 @@ impl<'a> Hanger<'a, '_> {
             (None, None) if connection.port == 0 && shape.channels_per_node < 3 => {
                 bail!("it has single-colour lights and no port or chip; --chip would take it in")
             }
-            (None, None) => {
-                let what = "it has no protocol in xLights, so ws2811 is assumed; see --chip";
-                self.warnings.about(model, what);
-                Chip::named("ws2811").context("ws2811 is unknown")?
-            }
-        };
-        // xLights calls every chip with this timing ws2811, however many colours it has.
-        let takes_white = matches!(chip.name, "ws2811" | "ws2812b" | "sk6812");
-        let with_white = Chip::named("sk6812-rgbw").filter(|_| takes_white);
-        let Some(rgbw) = with_white.filter(|_| shape.channels_per_node == 4) else {
-            return Ok(chip);
-        };
-        let what =
-            format!("its nodes have four colours, so {} is written as {}", chip.name, rgbw.name);
-        self.warnings.about(model, what);
-        Ok(rgbw)
+            (chip, _) => Ok(chip),
+        }
     }
 }
 
 /// Of two links with channels in common, xLights keeps the earlier, or the longer on a tie.
 fn drop_overlaps(port: u64, chain: &mut Vec<Link>, warnings: &mut Warnings) {
-    let mut kept: Option<(&str, u64, u64)> = None;
-    chain.retain(|link| match kept {
-        Some((other, remote, end)) if remote == link.remote && link.start() < end => {
+    let mut kept: Option<(String, u64, u64)> = None;
+    chain.retain(|link| match &kept {
+        Some((other, remote, end)) if *remote == link.remote && link.start() < *end => {
             let why = format!("on port {port} it overlaps \"{other}\", which xLights keeps");
             warnings.left_out(&link.strings[0].0, why);
             false
         }
         _ => {
-            kept = Some((link.model, link.remote, link.end()));
+            kept = Some((link.model.clone(), link.remote, link.end()));
             true
         }
     });
-}
-
-fn warn_of_remotes(port: u64, chain: &[Link], warnings: &mut Warnings) {
-    let mut remotes: Vec<u64> = chain.iter().map(|link| link.remote).filter(|&r| r > 0).collect();
-    remotes.dedup();
-    if !remotes.is_empty() {
-        let letters: Vec<String> = remotes.into_iter().map(remote_letter).collect();
-        warnings.add(format!(
-            "port {port} has smart remotes ({}), which a node cannot address: their strings are \
-             chained in that order; wire them so, or move some to other ports",
-            letters.join(", ")
-        ));
-    }
-}
-
-pub fn remote_letter(remote: u64) -> String {
-    let letter = ('A'..='Z').zip(1..).find(|&(_, number)| number == remote);
-    letter.map_or_else(|| remote.to_string(), |(letter, _)| letter.into())
 }
 
 /// xLights uploads a model that simply continues the one before as part of it.
@@ -243,20 +180,21 @@ fn inherit_looks(chain: &mut [Link], warnings: &mut Warnings) {
     for index in 1..chain.len() {
         let (earlier, later) = chain.split_at_mut(index);
         let (before, link) = (&earlier[index - 1], &mut later[0]);
-        let is_plain = |c: &Connection| !c.reverse && c.zigzag == 0 && c.end_nulls == 0;
+        let is_plain = |settings: &Settings| {
+ settings.reverse != Some(true) && settings.zigzag.unwrap_or(0) == 0 && settings.end_nulls.unwrap_or(0) == 0 };
         let continues = before.end() == link.start()
             && before.remote == link.remote
-            && is_plain(&before.connection)
-            && is_plain(&link.connection)
-            && link.connection.nulls == 0;
-        let (theirs, own) = (&before.connection.look, &mut link.connection.look);
+            && is_plain(&before.settings)
+            && is_plain(&link.settings)
+            && link.settings.nulls.unwrap_or(0) == 0;
+        let (theirs, own) = (&before.settings.look, &mut link.settings.look);
         if continues && own != theirs && own.agrees_with(theirs) {
             let what = format!(
                 "it continues \"{}\" and takes its {}, as in an upload from xLights",
                 before.model,
                 differences(own, theirs).join(", ")
             );
-            warnings.about(link.model, what);
+            warnings.about(&link.model, what);
             own.clone_from(theirs);
         }
     }

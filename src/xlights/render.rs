@@ -1,48 +1,58 @@
-//! Writes the imported strands as commented TOML.
+//! Writes a plan as a whole new configuration, with comments.
 
-use std::fmt::{self, Display, Formatter};
+use std::collections::BTreeMap;
+use std::fmt::{self, Formatter};
 
-use super::networks::{Controller, Protocol};
-use super::outputs::{Hardware, Outputs};
-use super::ports::remote_letter;
-use super::strands::Strand;
-use crate::address::UniverseStart;
+use anyhow::{Result, anyhow, ensure};
+use toml_edit::Value;
+
+use super::controller::{Controller, Protocol};
+use super::hardware::{Hardware, Outputs};
+use super::held::Held;
+use super::overlay::Options;
+use super::plan::{Plan, remote_letter};
+use super::port_map::Kind;
+use super::strand::{Socket, Strand};
+use super::strands;
+use super::warnings::Warnings;
+use crate::config::{Config, MOST_FILE_BYTES};
 
 const VIRTUAL_OUTPUT_HELP: &str = "\
 # A virtual output needs no hardware: watch it on the node's web page.
 # For real strands, import again with `--output pico` (sixteen ports to a Pico: 1-16 on the first,
-# 17-32 on the second), or mega2560, uno or spi. For ports 1-16 alone, replace the type with:
+# 17-32 on the second), or dpi, mega2560, uno or spi. For ports 1-16 alone, replace the type with:
 #   type = \"board\"
 #   model = \"pico\"
 #   device = \"/dev/ttyACM0\"";
 
-pub fn config(
-    controller: &Controller,
-    sync_universe: Option<u32>,
-    outputs: &Outputs,
-    strands: &[Strand],
-) -> String {
+pub fn new_configuration(plan: &Plan, options: &Options, warnings: &mut Warnings) -> Result<String> {
+    let strands = strands::of(plan, &Held::default(), options.for_sequences, warnings)?;
+    ensure!(!strands.is_empty(), "there are no pixels to import on controller {}", plan.controller);
+    let ports = strands.iter().map(|strand| strand.port).collect();
+    let hardware = options.hardware.unwrap_or(Hardware::Virtual);
+    let outputs = hardware.outputs_for(&ports, options.hat, warnings)?;
+    let sockets = outputs.map.sockets(&strands, &<_>::default(), <_>::default())?;
+
     let text = fmt::from_fn(|f| {
-        heading(f, controller, strands)?;
-        if let Some(universe) = sync_universe.filter(|_| controller.protocol == Protocol::E131) {
-            writeln!(
-                f,
-                "\n[input.sacn]\n# xLights syncs on this universe, but its data does not say so."
-            )?;
-            key(f, "sync_universe", universe)?;
+        heading(f, &plan.controller, &strands)?;
+        let is_e131 = plan.controller.protocol == Protocol::E131;
+        if let Some(universe) = plan.sync_universe.filter(|_| is_e131) {
+            writeln!(f, "\n[input.sacn]")?;
+            writeln!(f, "# xLights syncs on this universe, but its data does not say so.")?;
+            writeln!(f, "sync_universe = {universe}")?;
         }
-        output_tables(f, outputs)?;
-        for chain in strands.chunk_by(|a, b| (a.port, a.remote) == (b.port, b.remote)) {
-            write!(f, "\n# xLights port {}", chain[0].port)?;
-            if chain[0].remote > 0 {
-                write!(f, ", smart remote {}", remote_letter(chain[0].remote))?;
-            }
-            f.write_str(if chain.len() > 1 { ", from the near end" } else { "" })?;
-            chain.iter().try_for_each(|strand| strand_table(f, strand, outputs))?;
-        }
-        Ok(())
+        output_tables(f, &outputs)?;
+        strand_tables(f, &strands, &sockets)
     });
-    text.to_string()
+    let text = text.to_string();
+    ensure!(
+        text.len() <= MOST_FILE_BYTES,
+        "{} strands are more than one configuration holds; split them over several controllers",
+        strands.len()
+    );
+    Config::parse(&text, "the imported configuration")
+        .map_err(|error| anyhow!("a node cannot drive this controller's models:\n{error}"))?;
+    Ok(text)
 }
 
 fn heading(f: &mut Formatter, controller: &Controller, strands: &[Strand]) -> fmt::Result {
@@ -65,71 +75,43 @@ fn heading(f: &mut Formatter, controller: &Controller, strands: &[Strand]) -> fm
 }
 
 fn output_tables(f: &mut Formatter, outputs: &Outputs) -> fmt::Result {
-    for (plugged, output) in outputs.used().into_iter().enumerate() {
+    for (plugged, stretch) in outputs.map.0.iter().enumerate() {
         writeln!(f)?;
-        if outputs.hardware == Hardware::Virtual {
+        if stretch.kind == Kind::Virtual {
             writeln!(f, "{VIRTUAL_OUTPUT_HELP}")?;
         }
-        writeln!(f, "[[output]]")?;
-        text_key(f, "name", &outputs.name(output))?;
-        if let Some(ports) = outputs.hardware.board_ports() {
-            text_key(f, "type", "board")?;
-            text_key(f, "model", outputs.hardware.name())?;
-            writeln!(
-                f,
-                "# The board for xLights ports {}-{}. A name in /dev/serial/by-id/ never changes.",
-                output * ports + 1,
-                (output + 1) * ports
-            )?;
-            text_key(f, "device", &format!("/dev/ttyACM{plugged}"))?;
-        } else {
-            text_key(f, "type", outputs.hardware.name())?;
-        }
-        if outputs.hardware == Hardware::Spi {
-            text_key(f, "device", "/dev/spidev0.0")?;
+        writeln!(f, "[[output]]\nname = {}", Value::from(&stretch.output))?;
+        for (key, value) in outputs.keys(stretch.kind, plugged) {
+            if key == "device" && stretch.kind != Kind::Spi {
+                writeln!(
+                    f,
+                    "# The board for xLights ports {}-{}. A name in /dev/serial/by-id/ never changes.",
+                    stretch.first, stretch.last
+                )?;
+            }
+            writeln!(f, "{key} = {}", Value::from(value))?;
         }
     }
     Ok(())
 }
 
-fn strand_table(f: &mut Formatter, strand: &Strand, outputs: &Outputs) -> fmt::Result {
-    let socket = &outputs.sockets[&strand.port];
-    writeln!(f, "\n[[strand]]")?;
-    text_key(f, "name", &strand.name)?;
-    text_key(f, "output", &outputs.name(socket.output))?;
-    key(f, "port", socket.port)?;
-    optional_key(f, "clock_port", socket.clock_port)?;
-    text_key(f, "chip", strand.chip.name)?;
-    key(f, "pixels", strand.pixels)?;
-    if let Some(start) = strand.start {
-        key(f, "universe", start.universe)?;
-        key(f, "channel", start.channel)?;
-        let usual = UniverseStart::usual_size(strand.chip.channels()) as u64;
-        let last = start.channel - 1 + (strand.channels.end - strand.channels.start);
-        let matters = start.size != usual && last > start.size.min(usual);
-        optional_key(f, "universe_size", matters.then_some(start.size))?;
+fn strand_tables(
+    f: &mut Formatter,
+    strands: &[Strand],
+    sockets: &BTreeMap<u64, Socket>,
+) -> fmt::Result {
+    for chain in strands.chunk_by(|a, b| (a.port, a.remote) == (b.port, b.remote)) {
+        write!(f, "\n# xLights port {}", chain[0].port)?;
+        if chain[0].remote > 0 {
+            write!(f, ", smart remote {}", remote_letter(chain[0].remote))?;
+        }
+        f.write_str(if chain.len() > 1 { ", from the near end" } else { "" })?;
+        for strand in chain {
+            writeln!(f, "\n[[strand]]")?;
+            for (key, value) in strand.keys(&sockets[&strand.port]) {
+                value.map_or(Ok(()), |value| writeln!(f, "{key} = {value}"))?;
+            }
+        }
     }
-    optional_key(f, "ddp_channel", strand.ddp_channel)?;
-    if let Some(order) = strand.order {
-        text_key(f, "order", &order.to_string())?;
-    }
-    optional_key(f, "nulls", Some(strand.nulls).filter(|&nulls| nulls > 0))?;
-    optional_key(f, "end_nulls", Some(strand.end_nulls).filter(|&nulls| nulls > 0))?;
-    optional_key(f, "reverse", strand.reverse.then_some(true))?;
-    optional_key(f, "zigzag", Some(strand.zigzag).filter(|&run| run > 0))?;
-    optional_key(f, "group", Some(strand.group).filter(|&group| group > 1))?;
-    optional_key(f, "brightness", strand.brightness.filter(|&percent| percent != 100.0))?;
-    optional_key(f, "gamma", strand.gamma.filter(|&gamma| gamma != 1.0).map(toml::Value::from))
-}
-
-fn key(f: &mut Formatter, name: &str, value: impl Display) -> fmt::Result {
-    writeln!(f, "{name} = {value}")
-}
-
-fn optional_key(f: &mut Formatter, name: &str, value: Option<impl Display>) -> fmt::Result {
-    value.map_or(Ok(()), |value| key(f, name, value))
-}
-
-fn text_key(f: &mut Formatter, name: &str, value: &str) -> fmt::Result {
-    key(f, name, toml::Value::from(value))
+    Ok(())
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::xml::Element;
+use crate::chip::Order;
 use crate::text::printable;
 
 /// Keeps all arithmetic on channels far from overflow.
@@ -14,6 +15,8 @@ const MAX_STRINGS: u64 = 100_000;
 /// A model's nodes, counted from 0 at its start channel.
 pub struct Shape {
     pub channels_per_node: u64,
+    /// The order in which xLights sends a node's colours, if it has three or four.
+    pub colours: Option<Order>,
     /// How many strings there are, each of which `Advanced` may give a start channel.
     pub strings: u64,
     /// Arches, canes and channel blocks count each part as a string, but hang on one port.
@@ -55,6 +58,7 @@ impl Shape {
         let is_custom = kind == "Custom";
         let shape = Self {
             channels_per_node: node.channels,
+            colours: node.colours(model),
             strings,
             on_one_port,
             is_custom,
@@ -99,6 +103,12 @@ struct Node {
 
 impl Node {
     const CHANNEL: Self = Self { channels: 1, is_dumb: true };
+
+    fn colours(&self, model: &Element) -> Option<Order> {
+        let len = Some(self.channels as usize).filter(|len| (3..=4).contains(len))?;
+        let mut words = model.text("StringType").unwrap_or("RGB").split(' ');
+        words.find_map(|word| Order::parse(word, len))
+    }
 
     fn of(model: &Element) -> Result<Self> {
         let kind = model.text("StringType").unwrap_or("RGB Nodes");

@@ -1,6 +1,8 @@
 //! Reads the wanted elements of an XML file into a small tree. Entities are never expanded.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -11,7 +13,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::text::{self, printable};
 
-const MAX_FILE_MIB: u64 = 256;
+pub const MAX_FILE_MIB: u64 = 256;
 /// Far more than any show has; with the next limit, it bounds the memory that a file can take.
 const MAX_ELEMENTS: usize = 1_000_000;
 const MAX_ATTRIBUTES: usize = 10_000_000;
@@ -67,20 +69,50 @@ impl Element {
     }
 }
 
-/// Reads a file whose root is `root`, keeping the elements that `wanted` lists as (parent, child).
-pub fn read(path: &Path, root: &str, wanted: &[(&str, &str)]) -> Result<Element> {
-    let tree = read_text(path).and_then(|source| parse(&source, root, wanted));
-    tree.with_context(|| format!("cannot read {}", path.display()))
+/// One of a show's files.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    File(&'a Path),
+    Sent { name: &'a str, bytes: &'a [u8] },
 }
 
-fn read_text(path: &Path) -> Result<String> {
-    let metadata = path.metadata()?;
-    ensure!(metadata.is_file(), "it is not a regular file");
-    let limit = MAX_FILE_MIB << 20;
-    ensure!(metadata.len() <= limit, "it is larger than the limit of {MAX_FILE_MIB} MiB");
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(limit).read_to_end(&mut bytes)?;
-    Ok(text::decode(&bytes).text)
+impl Source<'_> {
+    /// Reads a file whose root is `root`, keeping the elements that `wanted` lists as (parent, child).
+    pub fn read(self, root: &str, wanted: &[(&str, &str)]) -> Result<Element> {
+        let tree = self.bytes().and_then(|bytes| match str::from_utf8(&bytes) {
+            // Plain UTF-8 is read where it lies, because a copy of a large file may not fit a Pi.
+            Ok(plain) if plain.starts_with("<?xml") && plain.contains('\n') => parse(plain, root, wanted),
+            _ => parse(&text::decode(&bytes).text, root, wanted),
+        });
+        tree.with_context(|| format!("cannot read {self}"))
+    }
+
+    fn bytes(&self) -> Result<Cow<'_, [u8]>> {
+        let path = match *self {
+            Self::File(path) => path,
+            Self::Sent { bytes, .. } => return check_size(bytes.len() as u64).map(|()| bytes.into()),
+        };
+        let metadata = path.metadata()?;
+        ensure!(metadata.is_file(), "it is not a regular file");
+        check_size(metadata.len())?;
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        File::open(path)?.take(MAX_FILE_MIB << 20).read_to_end(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+impl fmt::Display for Source<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(f),
+            Self::Sent { name, .. } => f.write_str(name),
+        }
+    }
+}
+
+fn check_size(bytes: u64) -> Result<()> {
+    ensure!(bytes <= MAX_FILE_MIB << 20, "it is larger than the limit of {MAX_FILE_MIB} MiB");
+    Ok(())
 }
 
 fn parse(source: &str, root: &str, wanted: &[(&str, &str)]) -> Result<Element> {
