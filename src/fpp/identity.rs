@@ -1,8 +1,9 @@
 //! What the node says of itself to xLights and to FPP players.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use crate::config::Config;
+use crate::config::{Config, MultiSync};
 
 /// "FPP on unknown hardware". xLights sends audio and playlists to no other class of device.
 pub const TYPE_ID: u8 = 0x01;
@@ -27,6 +28,27 @@ impl Identity {
         Self { host_name: config.node_name(), channel_ranges: describe(config.ddp_ranges()) }
     }
 }
+
+/// What FPP calls the part that a node has in MultiSync.
+pub fn mode(config: &Config) -> &'static str {
+    match config.player.multisync {
+        MultiSync::Remote => "remote",
+        MultiSync::Off | MultiSync::Master => "player",
+    }
+}
+
+/// Tells this machine from others, and stays the same when its name or address changes. A copied
+/// card has the same machine id, so the Pi's serial number goes in too. Neither is given away.
+pub static UUID: LazyLock<String> = LazyLock::new(|| {
+    let mut sum = flate2::Crc::new();
+    for path in ["/proc/device-tree/serial-number", "/etc/machine-id"] {
+        sum.update(&std::fs::read(path).unwrap_or_default());
+    }
+    if sum.amount() == 0 {
+        sum.update(nix::unistd::gethostname().unwrap_or_default().as_encoded_bytes());
+    }
+    format!("pixelbridge-{:08x}", sum.sum())
+});
 
 /// If there are too many ranges to list, the narrowest gaps between them are filled.
 fn describe(ranges: impl Iterator<Item = Range<u64>>) -> String {

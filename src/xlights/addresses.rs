@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::controller::{Controller, Network, Protocol};
+use super::plan::Plan;
 use super::strand::{Strand, UniverseStart, lay_out};
 use super::warnings::Warnings;
 
@@ -31,6 +32,13 @@ pub fn ddp_origin(
             Some(1)
         }
     }
+}
+
+/// Whether every string lies within its controller's channels.
+pub fn is_all_received(plan: &Plan) -> bool {
+    let addresses = Addresses { controller: &plan.controller, ddp_origin: None, universe_offset: 0 };
+    let mut strings = plan.chains.values().flatten().flat_map(|link| &link.strings);
+    strings.all(|(_, channels)| addresses.receives(channels))
 }
 
 pub struct Addresses<'a> {

@@ -67,9 +67,7 @@ fn chip_of(link: &Link, had: Option<&Strand>, warnings: &mut Warnings) -> &'stat
     }
     let known = |name| Chip::named(name).expect("it has a row");
     let chip = link.chip.unwrap_or_else(|| {
-        let what = "xLights gives no protocol for it, so ws2811 is assumed; if that is wrong, \
-                    change the strand's chip";
-        warnings.about(&link.model, what);
+        warnings.assume_ws2811(&link.model);
         known("ws2811")
     });
     if nodes != 4 || !FAMILY_NAMES.contains(&chip.name) {

@@ -26,6 +26,15 @@ pub enum Hardware {
     Spi,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// Outputs to put the ports on. With `None`, they go on those that the configuration has.
+    pub hardware: Option<Hardware>,
+    pub hat: Option<&'static Hat>,
+    /// Give every strand its absolute channel, even if xLights does not send those numbers.
+    pub for_sequences: bool,
+}
+
 /// The hat for a controller of up to 24 ports, unless the user names one.
 const USUAL_HAT: &str = "dpipixels-24";
 

@@ -2,37 +2,24 @@
 //! its ports and their channels, and leaves every other key and every comment as it was.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
-use toml_edit::{Array, Value};
 
 use super::changes::{self, Change};
 use super::controller::Protocol;
-use super::hardware::Hardware;
+use super::hardware::Options;
 use super::held::Held;
-use super::names::UniqueNames;
 use super::plan::Plan;
 use super::port_map::{Kind, PortMap, Stretch, kind_of};
 use super::strand::{self, Socket, Strand};
 use super::warnings::Warnings;
-use super::{strand_tables, strands};
-use crate::config::{Config, ConfigFile, Output};
-use crate::dpi::Hat;
+use super::{output_tables, strand_tables, strands};
+use crate::config::{Config, ConfigFile};
 use crate::edit::Document;
 use crate::protocol;
 
 /// Editing takes longer with every table, and the store does nothing else meanwhile.
 const MOST_STRANDS: usize = 4096;
-
-#[derive(Clone, Copy, Default)]
-pub struct Options {
-    /// Outputs to put the ports on. With `None`, they go on those that the configuration has.
-    pub hardware: Option<Hardware>,
-    pub hat: Option<&'static Hat>,
-    /// Give every strand its absolute channel, even if xLights does not send those numbers.
-    pub for_sequences: bool,
-}
 
 #[derive(Clone)]
 pub struct Laid {
@@ -57,7 +44,7 @@ pub fn lay_over(
     let mut document = Document::parse(&file.text).map_err(|mistake| anyhow!(mistake.cause))?;
     let ports: BTreeSet<u64> = plan.chains.keys().copied().collect();
     let mut map = match options.hardware {
-        Some(hardware) => provide(&mut document, file, hardware, &ports, options.hat, warnings)?,
+        Some(hardware) => output_tables::provide(&mut document, file, hardware, &ports, options.hat, warnings)?,
         None => PortMap::of(&file.config),
     };
     map.fit_lone_bus(ports.iter().copied());
@@ -110,64 +97,6 @@ fn has_absolute_channels(plan: &Plan, warnings: &mut Warnings) -> bool {
         return false;
     }
     true
-}
-
-/// Sees to it that the configuration has such outputs, and that xLights' ports run through them.
-/// Outputs of the kind that are there already are used first, so they keep their devices and limits.
-fn provide(
-    document: &mut Document,
-    file: &ConfigFile,
-    hardware: Hardware,
-    ports: &BTreeSet<u64>,
-    hat: Option<&'static Hat>,
-    warnings: &mut Warnings,
-) -> Result<PortMap> {
-    let config = &file.config;
-    let is_alike = |output: &&Output| match (kind_of(output), hardware.kind()) {
-        (Some((Kind::Board(None), _)), Kind::Board(_)) => true,
-        (found, wanted) => found.is_some_and(|(kind, _)| kind == wanted),
-    };
-    let mut spare: Vec<&Output> = config.outputs.iter().filter(is_alike).collect();
-    let mut unheard = Warnings::default();
-    let needed = hardware.outputs_for(ports, hat, if spare.is_empty() { warnings } else { &mut unheard })?;
-    spare.retain(|output| !needed.map.0.iter().any(|stretch| stretch.output == output.name));
-    let mut spare = spare.into_iter();
-    let mut names = UniqueNames::default();
-    config.outputs.iter().for_each(|output| drop(names.claim(&output.name)));
-    let is_free = |(key, path): &(&str, String)| {
-        *key != "device" || config.outputs.iter().all(|o| o.kind.device() != Some(Path::new(path)))
-    };
-    let kind = hardware.kind();
-    let plugs = 0..config.outputs.len() + needed.map.0.len();
-    let mut free_keys = plugs.map(|n| needed.keys(kind, n)).filter(|keys| keys.iter().all(is_free));
-
-    let mut map = Vec::new();
-    for stretch in &needed.map.0 {
-        let namesake = config.outputs.iter().filter(is_alike).find(|o| o.name == stretch.output);
-        let mut stretch = stretch.clone();
-        if let Some(output) = namesake.or_else(|| spare.next()) {
-            stretch.output.clone_from(&output.name);
-            if let (Kind::Dpi, Some((_, ports))) = (kind, kind_of(output)) {
-                stretch.last = ports;
-            }
-        } else {
-            stretch.output = names.claim(&stretch.output);
-            let index = document.len("output");
-            document.insert("output", index);
-            document.set("output", Some(index), "name", Some(Value::from(&stretch.output)));
-            for (key, value) in free_keys.next().unwrap_or_default() {
-                document.set("output", Some(index), key, Some(value.into()));
-            }
-        }
-        map.push(stretch);
-    }
-    // The next upload must find the same outputs.
-    let as_it_stands = PortMap::of(&parse(file, document)?.config);
-    if !map.iter().map(|s| &s.output).eq(as_it_stands.0.iter().take(map.len()).map(|s| &s.output)) {
-        let names: Array = map.iter().map(|stretch| &stretch.output).collect();
-        document.set("xlights", None, "outputs", Some(names.into()));
-    }
-    Ok(PortMap(map))
 }
 
 /// The strands on xLights' ports that it no longer has.

@@ -7,9 +7,8 @@ use anyhow::{Result, anyhow, ensure};
 use toml_edit::Value;
 
 use super::controller::{Controller, Protocol};
-use super::hardware::{Hardware, Outputs};
+use super::hardware::{Hardware, Options, Outputs};
 use super::held::Held;
-use super::overlay::Options;
 use super::plan::{Plan, remote_letter};
 use super::port_map::Kind;
 use super::strand::{Socket, Strand};

@@ -21,29 +21,60 @@ pub const LAYOUT_FILE: &str = "xlights_rgbeffects.xml";
 const PANEL_MODELS: [&str; 5] =
     ["led panel", "virtual matrix", "octoscroll", "pocketscroller", "rpi-p10"];
 
-/// `chip` is for models whose own is missing or unknown.
-pub fn plan(
-    networks: &Networks,
-    controller: &Controller,
-    layout: &[layout::Model],
-    chip: Option<&'static Chip>,
-    warnings: &mut Warnings,
-) -> Result<Plan> {
-    let model = controller.model.to_lowercase();
-    ensure!(
-        !PANEL_MODELS.iter().any(|panel| model.contains(panel)),
-        "controller \"{}\" is left out: it is an LED panel or a screen ({}), and a node drives only \
-         pixel strands; choose another controller",
-        printable(&controller.name),
-        printable(&controller.model)
-    );
-    Ok(Plan {
-        chains: ports::hang(layout, controller, chip, warnings)?,
-        controller: controller.clone(),
-        universes_are_assumed: false,
-        sync_universe: networks.sync_universe,
-        last_port: u64::MAX,
-    })
+pub struct Show {
+    networks: Networks,
+    models: Vec<layout::Model>,
+}
+
+impl Show {
+    pub fn from_bytes(networks: &[u8], layout: &[u8]) -> Result<Self> {
+        let networks = read_networks(Source::Sent { name: NETWORKS_FILE, bytes: networks })?;
+        let models = layout::read(Source::Sent { name: LAYOUT_FILE, bytes: layout }, &networks)?;
+        Ok(Self { networks, models })
+    }
+
+    pub fn controllers(&self) -> &[Controller] {
+        &self.networks.controllers
+    }
+
+    pub fn controller(&self, name: &str) -> Option<&Controller> {
+        find_controller(&self.networks, name)
+    }
+
+    /// The only one, or else the one that has one of a node's own names or addresses.
+    pub fn likely_controller<'a>(
+        &self,
+        mut own_names: impl Iterator<Item = &'a String>,
+    ) -> Option<&Controller> {
+        match self.controllers() {
+            [only] => Some(only),
+            _ => own_names.find_map(|name| self.controller(name)),
+        }
+    }
+
+    /// `chip` is for models whose own is missing or unknown.
+    pub fn plan(
+        &self,
+        controller: &Controller,
+        chip: Option<&'static Chip>,
+        warnings: &mut Warnings,
+    ) -> Result<Plan> {
+        let model = controller.model.to_lowercase();
+        ensure!(
+            !PANEL_MODELS.iter().any(|panel| model.contains(panel)),
+            "controller \"{}\" is left out: it is an LED panel or a screen ({}), and a node drives \
+             only pixel strands; choose another controller",
+            printable(&controller.name),
+            printable(&controller.model)
+        );
+        Ok(Plan {
+            chains: ports::hang(&self.models, controller, chip, warnings)?,
+            controller: controller.clone(),
+            universes_are_assumed: false,
+            sync_universe: self.networks.sync_universe,
+            last_port: u64::MAX,
+        })
+    }
 }
 
 /// The plan of the controller with this name in a show folder.
@@ -54,10 +85,17 @@ pub fn plan_in_folder(
     warnings: &mut Warnings,
 ) -> Result<Plan> {
     let folder = show_folder(show)?;
-    let networks = Networks::read(Source::File(&folder.join(NETWORKS_FILE)))?;
-    let controller = choose_controller(&networks, controller)?;
+    let networks = read_networks(Source::File(&folder.join(NETWORKS_FILE)))?;
+    let controller = choose_controller(&networks, controller)?.clone();
     let models = layout::read(Source::File(&folder.join(LAYOUT_FILE)), &networks)?;
-    plan(&networks, controller, &models, chip, warnings)
+    Show { networks, models }.plan(&controller, chip, warnings)
+}
+
+fn read_networks(source: Source) -> Result<Networks> {
+    let networks = Networks::read(source)?;
+    let has_controllers = !networks.controllers.is_empty();
+    ensure!(has_controllers, "{NETWORKS_FILE} has no controllers; add one in xLights");
+    Ok(networks)
 }
 
 /// Takes the folder itself, or either of its two files.
@@ -75,16 +113,19 @@ fn show_folder(show: &Path) -> Result<&Path> {
 }
 
 /// Finds a controller by its name, in any letter case, or by its address.
-pub fn choose_controller<'a>(networks: &'a Networks, name: Option<&str>) -> Result<&'a Controller> {
+fn find_controller<'a>(networks: &'a Networks, name: &str) -> Option<&'a Controller> {
+    let mut alike = networks.controllers.iter().filter(|controller| {
+        controller.name.to_lowercase() == name.to_lowercase() || controller.address == name
+    });
+    let only_alike = alike.next().filter(|_| alike.next().is_none());
+    networks.named(name).or(only_alike)
+}
+
+fn choose_controller<'a>(networks: &'a Networks, name: Option<&str>) -> Result<&'a Controller> {
     let controllers = &networks.controllers;
-    ensure!(!controllers.is_empty(), "{NETWORKS_FILE} has no controllers; add one in xLights");
     let mut message = "choose a controller with --controller NAME.".to_owned();
     if let Some(name) = name.map(str::trim) {
-        let mut alike = controllers.iter().filter(|controller| {
-            controller.name.to_lowercase() == name.to_lowercase() || controller.address == name
-        });
-        let only_alike = alike.next().filter(|_| alike.next().is_none());
-        if let Some(controller) = networks.named(name).or(only_alike) {
+        if let Some(controller) = find_controller(networks, name) {
             return Ok(controller);
         }
         let hint = match text::nearest(name, controllers.iter().map(|c| c.name.as_str())) {

@@ -168,9 +168,9 @@ impl<'a> Builder<'a> {
         let mut parts = if is_received {
             self.addresses.split(&whole, self.warnings)
         } else if self.plan.universes_are_assumed {
-            let what = "the node does not know its universe, so E1.31 and Art-Net will not light \
-                        it until Upload Input has been pressed";
-            self.warnings.about(&whole.name, what);
+            let what = "the node does not know the universes of some models, so only DDP and \
+                        sequences light them until Upload Input is pressed";
+            self.warnings.add(what.to_owned());
             whole.pixels = whole.pixels_in_channels();
             whole.ddp_channel = self.addresses.ddp_channel(whole.channels.start);
             vec![whole]

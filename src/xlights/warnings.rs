@@ -8,6 +8,7 @@ use std::fmt::Display;
 pub struct Warnings {
     pub lines: Vec<String>,
     seen: HashSet<String>,
+    chips_assumed: usize,
 }
 
 impl Warnings {
@@ -19,6 +20,18 @@ impl Warnings {
 
     pub fn about(&mut self, model: &str, what: impl Display) {
         self.add(format!("model \"{model}\": {what}"));
+    }
+
+    /// An older xLights sends no chip at all, so after a few models one line stands for the rest.
+    pub fn assume_ws2811(&mut self, model: &str) {
+        const MOST_NAMED: usize = 3;
+        const CURE: &str = "if that is wrong, change the strand's chip";
+        self.chips_assumed += 1;
+        if self.chips_assumed <= MOST_NAMED {
+            self.about(model, format!("xLights gives no protocol, so ws2811 is assumed; {CURE}"));
+        } else {
+            self.add("ws2811 is assumed for more models in the same way".to_owned());
+        }
     }
 
     pub fn left_out(&mut self, model: &str, why: impl Display) {
