@@ -42,7 +42,11 @@ impl<T> Unfinished<T> {
     }
 
     fn take(&self, sender: &Sender) -> Option<T> {
-        self.0.lock().extract_if(.., |(other, ..)| other == sender).last().map(|(.., upload)| upload)
+        self.0
+            .lock()
+            .extract_if(.., |(other, ..)| other == sender)
+            .last()
+            .map(|(.., upload)| upload)
     }
 
     fn clear_abandoned(&self, now: Instant) {
@@ -86,7 +90,8 @@ async fn take_piece(
     let number = |header: &str| {
         let number = headers.get(header).and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
         let fix = "send the file with FPP Connect";
-        number.ok_or_else(|| Refusal::bad_request(format!("{header} is not a number of bytes"), fix))
+        number
+            .ok_or_else(|| Refusal::bad_request(format!("{header} is not a number of bytes"), fix))
     };
     let (offset, length) = (number("Upload-Offset")?, number("Upload-Length")?);
     let sender = (from, Name::new(name).map_err(refusal)?);
@@ -137,7 +142,8 @@ pub async fn sequence(
     });
     if header.is_sparse {
         let ranges = header.channels.iter();
-        meta["Ranges"] = ranges.map(|r| json!({"Start": r.start, "Length": r.end - r.start})).collect();
+        meta["Ranges"] =
+            ranges.map(|r| json!({"Start": r.start, "Length": r.end - r.start})).collect();
     }
     Ok(Json(meta))
 }

@@ -68,11 +68,11 @@ impl Memory {
                 Err(anyhow::anyhow!(why))
             }
             (Half::Outputs(_), Some(why)) => Err(anyhow::anyhow!(why)),
-            (Half::Inputs(inputs), None) => {
-                inputs.and_then(|inputs| self.lay_inputs(before, inputs, first.is_some(), &mut warnings))
-            }
-            (Half::Outputs(outputs), None) => outputs
-                .and_then(|outputs| self.lay_outputs(before, outputs, first.is_some(), &mut warnings)),
+            (Half::Inputs(inputs), None) => inputs
+                .and_then(|inputs| self.lay_inputs(before, inputs, first.is_some(), &mut warnings)),
+            (Half::Outputs(outputs), None) => outputs.and_then(|outputs| {
+                self.lay_outputs(before, outputs, first.is_some(), &mut warnings)
+            }),
         };
         let (text, mut outcome) = laid.unwrap_or_else(|why| {
             // Inputs mean nothing without the outputs that they came with, so they are taken back.
@@ -99,9 +99,13 @@ impl Memory {
         let is_as_before = self.inputs.is_some() && self.outputs.as_ref() == Some(&outputs);
         let inputs = self.inputs.clone().unwrap_or_else(|| {
             let networks = held(file).networks();
-            Controller::with_channels(if networks.is_empty() { DDP } else { Protocol::E131 }, networks)
+            Controller::with_channels(
+                if networks.is_empty() { DDP } else { Protocol::E131 },
+                networks,
+            )
         });
-        let plan = Plan { universes_are_assumed: !is_second && !is_as_before, ..plan(inputs, &outputs) };
+        let plan =
+            Plan { universes_are_assumed: !is_second && !is_as_before, ..plan(inputs, &outputs) };
         let laid = lay(file, &plan, warnings)?;
         self.outputs = Some(outputs);
         Ok(laid)
@@ -120,7 +124,9 @@ impl Memory {
         let as_held = || Some(Strings { chains: held(file).chains()?, last_port: 0 });
         let plan = self.outputs.clone().or_else(as_held).map(|outputs| plan(inputs, &outputs));
         match plan {
-            Some(plan) if is_second || (!plan.chains.is_empty() && xlights::is_all_received(&plan)) => {
+            Some(plan)
+                if is_second || (!plan.chains.is_empty() && xlights::is_all_received(&plan)) =>
+            {
                 lay(file, &plan, warnings)
             }
             _ => {

@@ -3,6 +3,7 @@
 //! The Pi runs avahi-daemon, which answers for the machine's own name. The two share the port, and
 //! this one has a host name of its own, so that neither takes the other for an impostor.
 
+use std::io;
 use std::net::{IpAddr, SocketAddr};
 
 use mdns_sd::{IfKind, ServiceDaemon, ServiceInfo};
@@ -20,23 +21,28 @@ const LONGEST_NAME: usize = 56;
 /// The library learns of a new address only by looking. Pings find the node meanwhile.
 const ADDRESS_CHECK_SECONDS: u32 = 30;
 
-/// Returns when the node stops. It has no socket and no thread while `upload` is off.
-pub async fn follow(node: Handle) {
-    let mut reloads = node.reloads();
-    let (mut offered, mut _responder) = (None, None);
-    loop {
-        let wanted = offer(&reloads.borrow_and_update().file.config);
+/// While `upload` is off there is no socket, and this thread sleeps until the next reload.
+pub fn start(node: &Handle) -> io::Result<()> {
+    let node = node.clone();
+    std::thread::Builder::new().name("mdns".into()).spawn(move || follow(&node)).map(drop)
+}
+
+fn follow(node: &Handle) {
+    // The library's thread inherits this.
+    crate::store::give_way();
+    let (mut offered, mut responder) = (None, None);
+    while !node.has_stopped() {
+        let file = node.running().file.clone();
+        let wanted = offer(&file.config);
         if wanted != offered {
-            _responder = None;
-            _responder = wanted.as_ref().and_then(|(name, listen)| {
+            drop(responder.take());
+            responder = wanted.as_ref().and_then(|(name, listen)| {
                 let failed = |error: &_| warn!("xLights cannot find the node by mDNS: {error}");
                 Responder::start(name, listen.ip()).inspect_err(failed).ok()
             });
             offered = wanted;
         }
-        if reloads.changed().await.is_err() {
-            return;
-        }
+        node.wait_for_reload(&file);
     }
 }
 

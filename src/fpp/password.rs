@@ -25,7 +25,7 @@ const CHALLENGE: &str = "Basic realm=\"pixelbridge\", charset=\"UTF-8\"";
 pub async fn check(
     State(site): State<Arc<Site>>,
     Extension(peer): Extension<Peer>,
-    request: Request,
+    mut request: Request,
     next: Next,
 ) -> Response {
     if may_be_from_a_browser(&request) {
@@ -39,8 +39,12 @@ pub async fn check(
     if !is_upload && site.store.file().config.web.token.is_none() {
         return next.run(request).await;
     }
-    let Err(mut refusal) = site.check_token(&peer, password.as_deref()).await else {
-        return next.run(request).await;
+    let mut refusal = match site.check_token(&peer, password.as_deref()).await {
+        Ok(token) => {
+            request.extensions_mut().insert(token);
+            return next.run(request).await;
+        }
+        Err(refusal) => refusal,
     };
     let is_challenge = refusal.status() == StatusCode::UNAUTHORIZED;
     if is_challenge {
@@ -56,7 +60,9 @@ pub async fn check(
     }
     let mut response = refusal.into_response();
     if is_challenge {
-        response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(CHALLENGE));
+        response
+            .headers_mut()
+            .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(CHALLENGE));
     }
     response
 }
@@ -73,7 +79,8 @@ fn may_be_from_a_browser(request: &Request) -> bool {
 /// Any user name will do.
 fn basic_password(headers: &HeaderMap) -> Option<Vec<u8>> {
     let (scheme, encoded) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
-    let pair = STANDARD.decode(encoded.trim()).ok().filter(|_| scheme.eq_ignore_ascii_case("Basic"))?;
+    let pair =
+        STANDARD.decode(encoded.trim()).ok().filter(|_| scheme.eq_ignore_ascii_case("Basic"))?;
     let colon = pair.iter().position(|&byte| byte == b':')?;
     Some(pair[colon + 1..].trim_ascii().to_vec())
 }

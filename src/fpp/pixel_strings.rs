@@ -78,11 +78,15 @@ pub fn read(bytes: &[u8]) -> Result<Strings> {
             last_port = last_port.max(port);
             let has_remotes = LISTS[1..].iter().any(|&list| fields.contains_key(list));
             for (remote, list) in (1..).zip(LISTS) {
-                let Some(strings) = fields.get(list).filter(|list| !list.is_null()) else { continue };
+                let Some(strings) = fields.get(list).filter(|list| !list.is_null()) else {
+                    continue;
+                };
                 let strings = Vec::<VirtualString>::deserialize(strings)
                     .with_context(|| format!("{FOREIGN}, on port {port}"))?;
                 let lit = strings.into_iter().filter(|string| string.pixel_count > 0);
-                found.extend(lit.map(|string| (port, if has_remotes { remote } else { 0 }, chip, string)));
+                found.extend(
+                    lit.map(|string| (port, if has_remotes { remote } else { 0 }, chip, string)),
+                );
             }
         }
     }
@@ -108,7 +112,10 @@ fn chip_of(
         return Ok(None);
     }
     Chip::named(name).map(Some).ok_or_else(|| {
-        anyhow!("a node has no chip \"{}\", which port {port} is set to; choose another protocol", printable(name))
+        anyhow!(
+            "a node has no chip \"{}\", which port {port} is set to; choose another protocol",
+            printable(name)
+        )
     })
 }
 
@@ -128,7 +135,8 @@ impl VirtualString {
             let text = value.as_ref().map(|v| v.as_str().map_or_else(|| v.to_string(), Into::into));
             xlights::level(name, text.as_deref(), range)
         };
-        let (name, first) = (strand_name(&self.description, port), u64::from(self.start_channel) + 1);
+        let (name, first) =
+            (strand_name(&self.description, port), u64::from(self.start_channel) + 1);
         Ok(Link {
             model: name.clone(),
             strings: vec![(name, first..first + nodes * width)],
@@ -153,9 +161,16 @@ impl VirtualString {
 
     /// A node's channels are not sent, but for the letters of its order. xLights does not hold those
     /// to the model's string type, so the chip and the next string's start may overrule them.
-    fn width(&self, order: &str, nodes: u64, chip: Option<&Chip>, starts: &BTreeSet<u64>) -> Result<u64> {
+    fn width(
+        &self,
+        order: &str,
+        nodes: u64,
+        chip: Option<&Chip>,
+        starts: &BTreeSet<u64>,
+    ) -> Result<u64> {
         let start = u64::from(self.start_channel);
-        let ends_at_next = |width| starts.range(start + 1..).next() == Some(&(start + nodes * width));
+        let ends_at_next =
+            |width| starts.range(start + 1..).next() == Some(&(start + nodes * width));
         let has_white = chip.is_some_and(|chip| chip.channels() == 4);
         let letters = order.len() as u64;
         let is_order = (1..=5).contains(&letters) && order.chars().all(|c| "RGBW".contains(c));

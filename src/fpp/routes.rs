@@ -11,7 +11,8 @@ use axum::{Extension, Json};
 use serde_json::{Value, json};
 
 use super::{discovery, files, password, playlists, upload};
-use crate::web::{Peer, Routes, Site, next_chunk};
+use crate::config::Config;
+use crate::web::{Peer, Routes, SecondPort, Site, next_chunk};
 
 /// More than xLights' largest map of a show's models.
 const MOST_IGNORED_BYTES: usize = 64 << 20;
@@ -22,7 +23,13 @@ const PROXIES: &str = "Proxies: a node does not pass requests on to other contro
 const OTHER_OUTPUTS: &str =
     "Serial ports, panels and virtual matrices: add a DMX output on the node's page instead";
 
-pub fn routes(site: &Arc<Site>) -> Routes {
+/// The port is open only while `upload` is on.
+pub fn port(site: &Arc<Site>) -> SecondPort {
+    let address = |config: &Config| config.xlights.upload.then_some(config.xlights.listen);
+    SecondPort { routes: routes(site), address }
+}
+
+fn routes(site: &Arc<Site>) -> Routes {
     let no_outputs = async || Json(json!({"channelOutputs": []}));
     let absent = get(async || StatusCode::NOT_FOUND);
     let strings = get(upload::get_outputs).post(upload::post_outputs);
@@ -53,7 +60,7 @@ pub fn routes(site: &Arc<Site>) -> Routes {
         // It says no more than a ping does, so Discover lists a node before it has the password.
         .route("/api/fppd/multiSyncSystems", get(discovery::systems))
         .layer(Extension(Arc::new(upload::Uploads::default())))
-        .layer(Extension(Arc::new(files::Unfinished::default())))
+        .layer(Extension(Arc::new(<files::Unfinished>::default())))
 }
 
 /// Takes a POST, so that xLights shows no error, and says on the page that nothing came of it.

@@ -36,7 +36,8 @@ struct Run {
 pub const DDP: Protocol = Protocol::Ddp { keep_channel_numbers: true };
 
 pub fn read(bytes: &[u8]) -> Result<Controller> {
-    let body: Body = serde_json::from_slice(bytes).context("the inputs are not as xLights sends them")?;
+    let body: Body =
+        serde_json::from_slice(bytes).context("the inputs are not as xLights sends them")?;
     let mut runs: Vec<Run> =
         body.channel_inputs.into_iter().filter_map(|inputs| inputs.universes).flatten().collect();
     runs.sort_by_key(|run| run.start_channel);

@@ -14,7 +14,7 @@ use tracing::warn;
 
 use super::halves::{Half, Memory, Step};
 use super::{pixel_strings, universes};
-use crate::config::ConfigFile;
+use crate::config::{ConfigFile, Token};
 use crate::edit::Mistake;
 use crate::store::Options;
 use crate::text::is_unprintable;
@@ -38,26 +38,29 @@ pub async fn get_outputs(State(site): State<Arc<Site>>) -> Json<Value> {
 pub async fn post_inputs(
     State(site): State<Arc<Site>>,
     Extension(uploads): Extension<Arc<Uploads>>,
+    Extension(token): Extension<Token>,
     peer: Extension<Peer>,
     body: Body,
 ) -> Answer {
     let read = |body: anyhow::Result<&[u8]>| Half::Inputs(body.and_then(universes::read));
-    receive(site, uploads, peer.address, body, read).await
+    receive(site, uploads, token, peer.address, body, read).await
 }
 
 pub async fn post_outputs(
     State(site): State<Arc<Site>>,
     Extension(uploads): Extension<Arc<Uploads>>,
+    Extension(token): Extension<Token>,
     peer: Extension<Peer>,
     body: Body,
 ) -> Answer {
     let read = |body: anyhow::Result<&[u8]>| Half::Outputs(body.and_then(pixel_strings::read));
-    receive(site, uploads, peer.address, body, read).await
+    receive(site, uploads, token, peer.address, body, read).await
 }
 
 async fn receive(
     site: Arc<Site>,
     uploads: Arc<Uploads>,
+    token: Token,
     from: IpAddr,
     body: Body,
     read: fn(anyhow::Result<&[u8]>) -> Half,
@@ -73,11 +76,13 @@ async fn receive(
             (memory.take(&file, half, from, Instant::now()), memory)
         });
         let (step, mut memory) = deciding.await.map_err(|_| Refusal::stopping())?;
-        let mut outcome = save(&site, before, step, from).await.unwrap_or_else(|why| {
+        let mut outcome = save(&site, before, step, token, from).await.unwrap_or_else(|why| {
             *memory = Memory::default();
             Outcome::refused(format!("{}; {}", why.error, why.fix))
         });
-        let plain = |why: String| why.chars().filter(|&c| !is_unprintable(c)).take(LONGEST_REASON).collect::<String>();
+        let plain = |why: String| {
+            why.chars().filter(|&c| !is_unprintable(c)).take(LONGEST_REASON).collect::<String>()
+        };
         outcome.refusal = outcome.refusal.map(plain);
         let refusal = outcome.refusal.clone();
         site.xlights.upload(from, outcome);
@@ -88,14 +93,20 @@ async fn receive(
     task.await.map_err(|_| Refusal::stopping())?
 }
 
-async fn save(site: &Site, before: Arc<ConfigFile>, step: Step, from: IpAddr) -> Result<Outcome, Refusal> {
+async fn save(
+    site: &Site,
+    before: Arc<ConfigFile>,
+    step: Step,
+    token: Token,
+    from: IpAddr,
+) -> Result<Outcome, Refusal> {
     let Step { text, amends, outcome } = step;
     if text != before.text {
         let edit = move |file: &ConfigFile| match file.text == before.text {
             true => Ok(text),
             false => Err(Mistake::new("the configuration changed meanwhile", "upload again")),
         };
-        let options = Options { amend: amends, ..Options::default() };
+        let options = Options { amend: amends, token: Some(token), ..Options::default() };
         site.store.edit(format!("Upload from xLights at {from}"), options, edit).await?;
     }
     Ok(outcome)

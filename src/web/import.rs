@@ -99,8 +99,11 @@ async fn import(
 
     let (state, is_applying) = (site.store.state(), request.apply);
     let file = state.file.clone();
-    let own_names =
-        [Some(owner.peer.local.ip().to_string()), owner.host.clone(), Some(file.config.node_name())];
+    let own_names = [
+        Some(owner.peer.local.ip().to_string()),
+        owner.host.clone(),
+        Some(file.config.node_name()),
+    ];
     let reading = tokio::task::spawn_blocking(move || {
         let _until_the_files_are_dropped = turn;
         let (networks, layout) = bytes.split_at(request.networks_bytes as usize);
@@ -148,7 +151,9 @@ impl Request {
         let outputs: Vec<&str> = outputs.iter().map(|choice| &*choice.value).collect();
         let hats: Vec<&str> = HATS.iter().map(|hat| hat.name).collect();
         let options = Options {
-            hardware: choose("output", &self.output, &outputs, |s| Hardware::from_str(s, true).ok())?,
+            hardware: choose("output", &self.output, &outputs, |s| {
+                Hardware::from_str(s, true).ok()
+            })?,
             hat: choose("hat", &self.hat, &hats, Hat::named)?,
             for_sequences: false,
         };
@@ -192,7 +197,8 @@ async fn read_files(mut body: Body, networks_bytes: u64) -> Result<Vec<u8>, Refu
     };
     make_room(&mut bytes, body.size_hint().lower())?;
     while let Some(chunk) = next_chunk(&mut body).await {
-        let chunk = chunk.map_err(|_| Refusal::bad_request("the files are cut short", "try again"))?;
+        let chunk =
+            chunk.map_err(|_| Refusal::bad_request("the files are cut short", "try again"))?;
         make_room(&mut bytes, chunk.len() as u64)?;
         bytes.extend_from_slice(&chunk);
     }
@@ -231,7 +237,9 @@ fn preview(
             warnings: warnings.lines,
             ..listing
         },
-        Err(why) => Preview { refusal: Some(format!("{why:#}")), warnings: warnings.lines, ..listing },
+        Err(why) => {
+            Preview { refusal: Some(format!("{why:#}")), warnings: warnings.lines, ..listing }
+        }
     }
 }
 
@@ -266,7 +274,9 @@ async fn uploads(State(site): State<Arc<Site>>) -> Json<Uploads> {
         listen: config.xlights.listen,
         variant: variant.name,
         ports,
-        port_map: shown.map(|stretch| Stretch { last: stretch.last.min(ports), ..stretch }).collect(),
+        port_map: shown
+            .map(|stretch| Stretch { last: stretch.last.min(ports), ..stretch })
+            .collect(),
         record: site.xlights.read(),
     })
 }

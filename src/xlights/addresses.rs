@@ -36,7 +36,8 @@ pub fn ddp_origin(
 
 /// Whether every string lies within its controller's channels.
 pub fn is_all_received(plan: &Plan) -> bool {
-    let addresses = Addresses { controller: &plan.controller, ddp_origin: None, universe_offset: 0 };
+    let addresses =
+        Addresses { controller: &plan.controller, ddp_origin: None, universe_offset: 0 };
     let mut strings = plan.chains.values().flatten().flat_map(|link| &link.strings);
     strings.all(|(_, channels)| addresses.receives(channels))
 }
@@ -122,7 +123,7 @@ impl Addresses<'_> {
         let mut reach = rest[0].channels.end;
         for pair in rest.windows(2) {
             let follows = pair[0].universe.and_then(|u| u.checked_add(1)) == pair[1].universe
- && pair[0].channels.end == pair[1].channels.start;
+                && pair[0].channels.end == pair[1].channels.start;
             if reach >= end || !follows || size_of(&pair[0]) != size {
                 break;
             }
@@ -133,4 +134,3 @@ impl Addresses<'_> {
         (Some(UniverseStart { universe, channel, size }), reach.min(end))
     }
 }
-

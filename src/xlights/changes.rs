@@ -41,7 +41,8 @@ pub fn between(old: &Config, new: &Config) -> Vec<Change> {
         let text = format!("xLights' ports run through {}.", names.join(", "));
         note(ChangeKind::Setting, "outputs", text);
     }
-    if let Some(universe) = new.input.sync_universe.filter(|&u| Some(u) != old.input.sync_universe) {
+    if let Some(universe) = new.input.sync_universe.filter(|&u| Some(u) != old.input.sync_universe)
+    {
         note(ChangeKind::Setting, "sync_universe", format!("The sync universe is {universe}."));
     }
 
@@ -55,7 +56,11 @@ pub fn between(old: &Config, new: &Config) -> Vec<Change> {
         };
         let differences: Vec<String> = differences(had, &after[name]).collect();
         if !differences.is_empty() {
-            note(ChangeKind::Changed, name, format!("Strand \"{name}\": {}.", differences.join(", ")));
+            note(
+                ChangeKind::Changed,
+                name,
+                format!("Strand \"{name}\": {}.", differences.join(", ")),
+            );
         }
     }
     for (output, strand) in strands(old).filter(|(_, strand)| !after.contains_key(&strand.name)) {
@@ -97,10 +102,12 @@ pub fn is_same(a: &Option<Value>, b: &Option<Value>) -> bool {
 fn differences(old: &Keys, new: &Keys) -> impl Iterator<Item = String> {
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let pairs = old.iter().zip(new).filter(|((_, old), (_, new))| !is_same(old, new));
-    pairs.map(move |((key, old), (_, new))| match (old.as_ref().map(plain), new.as_ref().map(plain)) {
-        (Some(old), Some(new)) => format!("{key} {old} to {new}"),
-        (None, Some(new)) => format!("{key} set to {new}"),
-        (old, None) => format!("{key} no longer {}", old.unwrap_or_default()),
+    pairs.map(move |((key, old), (_, new))| {
+        match (old.as_ref().map(plain), new.as_ref().map(plain)) {
+            (Some(old), Some(new)) => format!("{key} {old} to {new}"),
+            (None, Some(new)) => format!("{key} set to {new}"),
+            (old, None) => format!("{key} no longer {}", old.unwrap_or_default()),
+        }
     })
 }
 

@@ -110,4 +110,3 @@ impl Connection {
         Ok(Chip::named(protocol))
     }
 }
-

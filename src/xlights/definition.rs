@@ -40,7 +40,8 @@ impl Variant {
     pub fn of(map: &PortMap) -> &'static Self {
         let Some(last) = map.real().last() else { return &ANY };
         let suits = |variant: &&Self| {
-            variant.ports >= last.last && map.real().all(|stretch| Some(stretch.kind) == variant.kind)
+            variant.ports >= last.last
+                && map.real().all(|stretch| Some(stretch.kind) == variant.kind)
         };
         VARIANTS.iter().find(suits).unwrap_or(&ANY)
     }

@@ -68,7 +68,8 @@ impl Hardware {
             Kind::Board(Some(model)) => {
                 let each = ports_of(model);
                 let boards: BTreeSet<u64> = ports.iter().map(|port| (port - 1) / each).collect();
-                let board = |n| one(&format!("{}-{}", model.name(), n + 1), n * each + 1, (n + 1) * each);
+                let board =
+                    |n| one(&format!("{}-{}", model.name(), n + 1), n * each + 1, (n + 1) * each);
                 boards.into_iter().map(board).collect()
             }
             Kind::Spi => {
@@ -107,7 +108,8 @@ impl Outputs {
 }
 
 fn guess_hat(highest_port: u64, warnings: &mut Warnings) -> &'static Hat {
-    let suits = |hat: &&Hat| (hat_ports(hat) >= highest_port, hat.name == USUAL_HAT, hat_ports(hat));
+    let suits =
+        |hat: &&Hat| (hat_ports(hat) >= highest_port, hat.name == USUAL_HAT, hat_ports(hat));
     let hat = HATS.iter().max_by_key(suits).expect("there are hats");
     warnings.add(format!(
         "the hat is taken to be {} ({}); if you have another, name it with --hat or change the \

@@ -64,7 +64,11 @@ impl Held {
     /// The ports after `last` that have data or a clock on them.
     pub fn ports_after(&self, last: u64) -> BTreeSet<u64> {
         let clocks = self.clocks.iter().filter(|(port, _)| **port > last).map(|(_, clock)| *clock);
-        self.on_ports().map(|strand| strand.port).filter(|&port| port > last).chain(clocks).collect()
+        self.on_ports()
+            .map(|strand| strand.port)
+            .filter(|&port| port > last)
+            .chain(clocks)
+            .collect()
     }
 
     /// The strands as xLights would describe them, with every setting left as it is. `None` unless

@@ -19,7 +19,8 @@ pub struct Model {
 
 pub fn read(source: Source, networks: &Networks) -> Result<Vec<Model>> {
     let wanted = [("xrgb", "models"), ("models", "model"), ("model", "ControllerConnection")];
-    let elements: Vec<Element> = source.read("xrgb", &wanted)?
+    let elements: Vec<Element> = source
+        .read("xrgb", &wanted)?
         .children
         .into_iter()
         .flat_map(|models| models.children)

@@ -153,4 +153,3 @@ fn universe(network: &Element) -> Result<Option<u32>> {
     let number = network.number(&["BaudRate"]);
     if protocol(network).has_universes() { number } else { Ok(number.unwrap_or(None)) }
 }
-

@@ -31,7 +31,8 @@ pub fn provide(
     };
     let mut spare: Vec<&Output> = config.outputs.iter().filter(is_alike).collect();
     let mut unheard = Warnings::default();
-    let needed = hardware.outputs_for(ports, hat, if spare.is_empty() { warnings } else { &mut unheard })?;
+    let needed =
+        hardware.outputs_for(ports, hat, if spare.is_empty() { warnings } else { &mut unheard })?;
     spare.retain(|output| !needed.map.0.iter().any(|stretch| stretch.output == output.name));
     let mut spare = spare.into_iter();
     let mut names = UniqueNames::default();
@@ -65,7 +66,8 @@ pub fn provide(
     }
     // The next upload must find the same outputs.
     let provided = file.successor(document.to_string().as_bytes());
-    let provided = provided.map_err(|e| anyhow!("that output cannot be added: {}; {}", e.cause, e.fix))?;
+    let provided =
+        provided.map_err(|e| anyhow!("that output cannot be added: {}; {}", e.cause, e.fix))?;
     let as_it_stands = PortMap::of(&provided.config);
     if !map.iter().map(|s| &s.output).eq(as_it_stands.0.iter().take(map.len()).map(|s| &s.output)) {
         let names: Array = map.iter().map(|stretch| &stretch.output).collect();
@@ -73,4 +75,3 @@ pub fn provide(
     }
     Ok(PortMap(map))
 }
-

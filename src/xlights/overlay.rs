@@ -44,7 +44,9 @@ pub fn lay_over(
     let mut document = Document::parse(&file.text).map_err(|mistake| anyhow!(mistake.cause))?;
     let ports: BTreeSet<u64> = plan.chains.keys().copied().collect();
     let mut map = match options.hardware {
-        Some(hardware) => output_tables::provide(&mut document, file, hardware, &ports, options.hat, warnings)?,
+        Some(hardware) => {
+            output_tables::provide(&mut document, file, hardware, &ports, options.hat, warnings)?
+        }
         None => PortMap::of(&file.config),
     };
     map.fit_lone_bus(ports.iter().copied());
@@ -63,7 +65,9 @@ pub fn lay_over(
     let sockets = map.sockets(&strands, &held.clocks, held.ports_after(plan.last_port))?;
     let gone = replaced(&file.config, &leaving, &map, plan.last_port, &strands);
     strand_tables::write(&mut document, &file.config, &strands, &sockets, &gone, warnings);
-    if let Some(universe) = plan.sync_universe.filter(|_| plan.controller.protocol == Protocol::E131) {
+    if let Some(universe) =
+        plan.sync_universe.filter(|_| plan.controller.protocol == Protocol::E131)
+    {
         document.set("input.sacn", None, "sync_universe", Some(i64::from(universe).into()));
     }
 
@@ -114,7 +118,10 @@ fn replaced<'a>(
         let is_known = |port: u16| match stretch {
             Some(Stretch { kind: Kind::Virtual, .. }) => true,
             Some(stretch) => stretch.first + u64::from(port) - 1 <= last_port,
-            None => matches!(kind_of(output), Some((Kind::Virtual, _))) && leaving.contains(&&*output.name),
+            None => {
+                matches!(kind_of(output), Some((Kind::Virtual, _)))
+                    && leaving.contains(&&*output.name)
+            }
         };
         let known = output.strands.iter().filter(|strand| is_known(strand.port));
         gone.extend(known.map(|strand| &*strand.name).filter(|name| !staying.contains(name)));

@@ -65,4 +65,3 @@ pub fn remote_letter(remote: u64) -> String {
     let letter = ('A'..='Z').zip(1..).find(|&(_, number)| number == remote);
     letter.map_or_else(|| remote.to_string(), |(letter, _)| letter.into())
 }
-

@@ -97,7 +97,8 @@ impl PortMap {
         clocks: &BTreeMap<u64, u64>,
         mut taken: BTreeSet<u64>,
     ) -> Result<BTreeMap<u64, Socket>> {
-        let chips: BTreeMap<_, _> = strands.iter().map(|strand| (strand.port, strand.chip)).collect();
+        let chips: BTreeMap<_, _> =
+            strands.iter().map(|strand| (strand.port, strand.chip)).collect();
         taken.extend(chips.keys());
         let is_free = |(port, clock): &(&u64, &u64)| {
             chips.get(port).is_some_and(|chip| chip.is_clocked()) && !taken.contains(clock)

@@ -181,7 +181,10 @@ fn inherit_looks(chain: &mut [Link], warnings: &mut Warnings) {
         let (earlier, later) = chain.split_at_mut(index);
         let (before, link) = (&earlier[index - 1], &mut later[0]);
         let is_plain = |settings: &Settings| {
- settings.reverse != Some(true) && settings.zigzag.unwrap_or(0) == 0 && settings.end_nulls.unwrap_or(0) == 0 };
+            settings.reverse != Some(true)
+                && settings.zigzag.unwrap_or(0) == 0
+                && settings.end_nulls.unwrap_or(0) == 0
+        };
         let continues = before.end() == link.start()
             && before.remote == link.remote
             && is_plain(&before.settings)

@@ -24,7 +24,11 @@ const VIRTUAL_OUTPUT_HELP: &str = "\
 #   model = \"pico\"
 #   device = \"/dev/ttyACM0\"";
 
-pub fn new_configuration(plan: &Plan, options: &Options, warnings: &mut Warnings) -> Result<String> {
+pub fn new_configuration(
+    plan: &Plan,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<String> {
     let strands = strands::of(plan, &Held::default(), options.for_sequences, warnings)?;
     ensure!(!strands.is_empty(), "there are no pixels to import on controller {}", plan.controller);
     let ports = strands.iter().map(|strand| strand.port).collect();

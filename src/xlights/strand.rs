@@ -141,24 +141,23 @@ pub fn width(chip: &Chip, white: White) -> u64 {
     (chip.channels() - usize::from(white != White::Channel)) as u64
 }
 
-    /// Puts the parts of one run of pixels, given in channel order, in their order on the wire.
-    pub fn lay_out(parts: &mut [Strand], nulls: u64, end_nulls: u64, warnings: &mut Warnings) {
-        let Some((last, earlier)) = parts.split_last() else { return };
-        let breaks_zigzag = |part: &Strand| !part.pixels_in_channels().is_multiple_of(2 * part.zigzag);
-        if last.zigzag > 1 && earlier.iter().any(breaks_zigzag) {
-            let what = "its zigzag begins afresh in each of its strands; check it with a chase";
-            warnings.about(&earlier[0].name, what);
-        }
-        if last.reverse {
-            parts.reverse();
-            for part in parts.iter_mut() {
-                (part.nulls, part.end_nulls) = (part.end_nulls, part.nulls);
-            }
-        }
-        parts[0].nulls += nulls;
-        parts[parts.len() - 1].end_nulls += end_nulls;
+/// Puts the parts of one run of pixels, given in channel order, in their order on the wire.
+pub fn lay_out(parts: &mut [Strand], nulls: u64, end_nulls: u64, warnings: &mut Warnings) {
+    let Some((last, earlier)) = parts.split_last() else { return };
+    let breaks_zigzag = |part: &Strand| !part.pixels_in_channels().is_multiple_of(2 * part.zigzag);
+    if last.zigzag > 1 && earlier.iter().any(breaks_zigzag) {
+        let what = "its zigzag begins afresh in each of its strands; check it with a chase";
+        warnings.about(&earlier[0].name, what);
     }
-
+    if last.reverse {
+        parts.reverse();
+        for part in parts.iter_mut() {
+            (part.nulls, part.end_nulls) = (part.end_nulls, part.nulls);
+        }
+    }
+    parts[0].nulls += nulls;
+    parts[parts.len() - 1].end_nulls += end_nulls;
+}
 
 /// "12 strands on 8 ports, 1200 pixels". The strands are in port order.
 pub fn summary(strands: &[Strand]) -> String {

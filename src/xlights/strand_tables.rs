@@ -5,9 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use super::changes::{is_same, keys_by_name};
 use super::strand::{Keys, Socket, Strand};
 use super::warnings::Warnings;
-use crate::chip::Signal;
 use crate::config::Config;
-use crate::edit::Document;
+use crate::edit::{self, Document};
 
 const TABLE: &str = "strand";
 /// Their defaults follow the chip or the strand's length, so a line that was harmless may not be now.
@@ -95,7 +94,8 @@ impl Tables<'_> {
         if !(0..keys.len()).any(differs) {
             return;
         }
-        let chip_changes = had.is_some() && (0..keys.len()).any(|at| keys[at].0 == "chip" && differs(at));
+        let chip_changes =
+            had.is_some() && (0..keys.len()).any(|at| keys[at].0 == "chip" && differs(at));
         for (at, (key, value)) in keys.iter().enumerate() {
             let may_be_stale = had.is_some() && DEPENDENT_KEYS.contains(key);
             if differs(at) || may_be_stale || (chip_changes && key.ends_with("order")) {
@@ -105,16 +105,16 @@ impl Tables<'_> {
     }
 
     fn drop_keys_of_other_chips(&mut self, index: usize, strand: &Strand, warnings: &mut Warnings) {
-        let (is_ge, colours) = (strand.chip.signal == Signal::Ge, strand.chip.channels());
-        for key in ["dimming", "brightness_cap", "white_balance"] {
-            let Some(value) = self.document.get(TABLE, Some(index), key) else { continue };
-            let balanced = value.as_array().map_or(3, |percents| percents.len());
-            let applies = if key == "white_balance" { balanced <= colours } else { is_ge };
-            if !applies {
-                self.document.set(TABLE, Some(index), key, None);
-                let what = format!("its `{key}` is dropped, because it is now {}", strand.chip.name);
-                warnings.about(&strand.name, what);
-            }
+        let written =
+            |document: &Document, key: &str| document.get(TABLE, Some(index), key).is_some();
+        let mut had = vec!["dimming", "brightness_cap", "white_balance"];
+        had.retain(|key| written(self.document, key));
+        if !had.is_empty() {
+            edit::drop_what_no_longer_applies(self.document, TABLE, index);
+        }
+        for key in had.into_iter().filter(|key| !written(self.document, key)) {
+            let what = format!("its `{key}` is dropped, because it is now {}", strand.chip.name);
+            warnings.about(&strand.name, what);
         }
     }
 }

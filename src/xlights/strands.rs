@@ -130,7 +130,8 @@ impl<'a> Builder<'a> {
                 set.map(u64::from).or(kept.map(key)).filter(|_| nodes_are_pixels).unwrap_or(0)
             };
             let had_order = self.held.named(&name).and_then(|held| held.input_order);
-            let fits = |order: &Order| nodes_are_pixels && order.channels().len() as u64 == driver.width();
+            let fits =
+                |order: &Order| nodes_are_pixels && order.channels().len() as u64 == driver.width();
             strands.push(Strand {
                 name,
                 port,
@@ -199,7 +200,8 @@ impl<'a> Builder<'a> {
         let (nulls, end_nulls) = (whole.nulls, whole.end_nulls);
         (whole.nulls, whole.end_nulls) = (0, 0);
         let mut parts = self.addresses.split(&whole, self.warnings);
-        let total = |dark: u64, own: u64, had| if had == Some(own) { dark.max(own) } else { dark + own };
+        let total =
+            |dark: u64, own: u64, had| if had == Some(own) { dark.max(own) } else { dark + own };
         if let Some(first) = parts.first_mut() {
             first.nulls = total(first.nulls, nulls, held.map(|held| held.nulls));
         }

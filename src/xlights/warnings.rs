@@ -38,4 +38,3 @@ impl Warnings {
         self.add(format!("model \"{model}\" is left out: {why}"));
     }
 }
-

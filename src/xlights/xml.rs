@@ -81,7 +81,9 @@ impl Source<'_> {
     pub fn read(self, root: &str, wanted: &[(&str, &str)]) -> Result<Element> {
         let tree = self.bytes().and_then(|bytes| match str::from_utf8(&bytes) {
             // Plain UTF-8 is read where it lies, because a copy of a large file may not fit a Pi.
-            Ok(plain) if plain.starts_with("<?xml") && plain.contains('\n') => parse(plain, root, wanted),
+            Ok(plain) if plain.starts_with("<?xml") && plain.contains('\n') => {
+                parse(plain, root, wanted)
+            }
             _ => parse(&text::decode(&bytes).text, root, wanted),
         });
         tree.with_context(|| format!("cannot read {self}"))
@@ -90,7 +92,9 @@ impl Source<'_> {
     fn bytes(&self) -> Result<Cow<'_, [u8]>> {
         let path = match *self {
             Self::File(path) => path,
-            Self::Sent { bytes, .. } => return check_size(bytes.len() as u64).map(|()| bytes.into()),
+            Self::Sent { bytes, .. } => {
+                return check_size(bytes.len() as u64).map(|()| bytes.into());
+            }
         };
         let metadata = path.metadata()?;
         ensure!(metadata.is_file(), "it is not a regular file");
