@@ -44,7 +44,7 @@ enum Command {
     Send(send::Args),
     /// Play xLights sequences on the strands
     Play(play::Args),
-    /// Print the configuration for one controller of an xLights show
+    /// Set the strands up from one controller of an xLights show
     ImportXlights(import::Args),
     /// Say what is wrong with this Pi and how to mend it
     Doctor(doctor::Args),
@@ -80,7 +80,7 @@ pub fn main() -> ExitCode {
         Command::Check => check::run(&config),
         Command::Send(args) => send::run(args, &config),
         Command::Play(args) => play::run(args, &config),
-        Command::ImportXlights(args) => import::run(args),
+        Command::ImportXlights(args) => import::run(args, config.path.as_deref()),
         Command::Doctor(args) => doctor::run(args, &config),
         Command::Count(args) => count::run(args, &config),
         Command::Flash(args) => flash::run(args, &config),

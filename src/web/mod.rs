@@ -8,6 +8,7 @@ mod devices;
 mod files;
 mod forms;
 mod guesses;
+mod import;
 mod lights;
 mod listener;
 mod machine;

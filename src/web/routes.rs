@@ -17,8 +17,8 @@ use super::access::{self, Owner};
 use super::refusal::Refusal;
 use super::site::{Routes, Site};
 use super::{
-    configuration, files, forms, lights, machine, metrics, page, pixels, player, test_pattern,
-    token,
+    configuration, files, forms, import, lights, machine, metrics, page, pixels, player,
+    test_pattern, token,
 };
 use crate::text::printable;
 
@@ -71,6 +71,7 @@ fn routes() -> Routes {
         .route_layer(from_fn(compress));
     compressed
         .merge(files::routes())
+        .merge(import::routes())
         .merge(player::routes())
         .route("/api/config", get(configuration::get).put(configuration::put))
         .route("/api/config/broken", get(configuration::broken))

@@ -17,6 +17,7 @@ use crate::config::Token;
 use crate::node::Handle;
 use crate::show::Controls;
 use crate::store::Store;
+use crate::xlights::report::Report;
 
 pub type Routes = Router<Arc<Site>>;
 
@@ -24,6 +25,7 @@ pub struct Site {
     pub node: Handle,
     pub store: Store,
     pub player: Controls,
+    pub xlights: Report,
     pub(super) status: snapshot::Cache,
     pub(super) guesses: Guesses,
     pub(super) settings: Memo,
@@ -33,8 +35,8 @@ pub struct Site {
 
 impl Site {
     pub fn new(node: Handle, store: Store, player: Controls) -> Self {
-        let (status, guesses, settings, brightness_timer) = Default::default();
-        Self { node, store, player, status, guesses, settings, brightness_timer }
+        let (xlights, status, guesses, settings, brightness_timer) = Default::default();
+        Self { node, store, player, xlights, status, guesses, settings, brightness_timer }
     }
 
     /// Gives the token, if that is what `peer` offered. Wrong ones are answered slowly.
