@@ -1,95 +1,20 @@
 //! `pixelbridge doctor`, on made-up trees. Where it can, a test runs the commands that it is given.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
-use std::process::Command;
+mod boot;
+mod fix;
+mod tree;
 
-use kit::node::{Machine, spi_strand};
+use std::fs;
+use std::os::unix::fs::symlink;
+
+use kit::node::spi_strand;
 use kit::process::{output, refusal};
 use pixelbridge_link::pico::PICO;
+use tree::*;
 
 use crate::boards::Board;
 use crate::flash::plug_in;
 use crate::{PACKAGED_CONFIG, assert_has, board_config};
-
-const PI_3: &str = "3 Model B Plus Rev 1.3";
-const PI_4: &str = "4 Model B Rev 1.4";
-const PI_5: &str = "5 Model B Rev 1.0";
-const CONFIG_TXT: &str = "boot/firmware/config.txt";
-const CMDLINE_TXT: &str = "boot/firmware/cmdline.txt";
-/// It ends under another model's filter, with no line ending.
-const FRESH_CONFIG_TXT: &str = "#dtparam=spi=on\ndtparam=audio=on\n[cm4]\notg_mode=1";
-const CMDLINE: &str = "console=tty1 root=PARTUUID=1234-02 rootwait";
-
-struct Tree(Machine);
-
-impl Tree {
-    /// As Raspberry Pi OS is at first: SPI is off.
-    fn fresh(model: &str, config: &str) -> Self {
-        let machine = Machine::new(config);
-        ["dev", "sys"].iter().for_each(|folder| fs::remove_dir_all(machine.path(folder)).unwrap());
-        machine.write("proc/device-tree/model", format!("Raspberry Pi {model}\0"));
-        machine.write("proc/sys/net/core/rmem_max", "212992\n");
-        machine.write(CONFIG_TXT, FRESH_CONFIG_TXT);
-        machine.write(CMDLINE_TXT, format!("{CMDLINE}\n"));
-        fs::create_dir_all(machine.path("etc/sysctl.d")).unwrap();
-        Self(machine)
-    }
-
-    fn with_spi(self, bufsiz: usize) -> Self {
-        self.0.write("dev/spidev0.0", "");
-        self.0.set_spi_buffer(bufsiz);
-        self
-    }
-
-    /// The service's user shares the group of this test's files, so the group's bits are its rights.
-    fn with_package(self) -> Self {
-        let group = self.0.root().metadata().unwrap().gid();
-        self.0.write("etc/passwd", "pixelbridge:x:64999:64999::/nonexistent:/bin/false\n");
-        self.0.write("etc/group", format!("spi:x:{group}:pi,pixelbridge\n"));
-        self.0.write("etc/pixelbridge/config.toml", self.read("config.toml"));
-        self.chmod("etc/pixelbridge", 0o770);
-        self.chmod("etc/pixelbridge/config.toml", 0o660);
-        self
-    }
-
-    fn chmod(&self, path: &str, mode: u32) {
-        fs::set_permissions(self.0.path(path), Permissions::from_mode(mode)).unwrap();
-    }
-
-    fn read(&self, path: &str) -> String {
-        fs::read_to_string(self.0.path(path)).unwrap()
-    }
-
-    /// The report, which must have this many problems.
-    #[track_caller]
-    fn doctor(&self, problems: usize) -> String {
-        let mut command = self.0.command(&["doctor", "--root"]);
-        let ran = command.arg(self.0.root()).env_remove("LD_PRELOAD").output().unwrap();
-        let report = String::from_utf8(ran.stdout).unwrap();
-        let found = report.lines().filter(|line| line.starts_with("PROBLEM")).count();
-        assert_eq!(
-            (found, ran.status.code()),
-            (problems, Some(i32::from(problems > 0))),
-            "{report}"
-        );
-        report
-    }
-
-    /// Runs the report's commands that edit a file, on the tree's files.
-    fn mend(&self, report: &str) {
-        for line in
-            report.lines().filter(|line| line.contains("sudo tee") || line.contains("sudo sed"))
-        {
-            let line = line.replace("sudo ", "").replace(" /", " ./");
-            output(Command::new("sh").args(["-c", &line]).current_dir(self.0.root()));
-        }
-    }
-}
-
-fn ws2812b(pixels: usize) -> String {
-    spi_strand(0, "ws2812b", pixels, "universe = 1")
-}
 
 #[test]
 fn its_commands_make_a_fresh_pi_3_4_or_5_ready_for_a_long_strand() {
@@ -125,9 +50,11 @@ fn the_packages_boot_settings_suit_every_model() {
     ];
     for model in [PI_3, PI_4, PI_5].into_iter().chain(others) {
         let tree = Tree::fresh(model, &ws2812b(5000));
-        tree.0
-            .write(CONFIG_TXT, [FRESH_CONFIG_TXT, include_str!("../../deploy/boot.txt")].concat());
-        tree.0.write("lib/modprobe.d/pixelbridge.conf", include_str!("../../deploy/modprobe.conf"));
+        tree.0.write(
+            CONFIG_TXT,
+            [FRESH_CONFIG_TXT, include_str!("../../../deploy/boot.txt")].concat(),
+        );
+        tree.0.write(CMDLINE_TXT, "rootwait spidev.bufsiz=65536\n");
         assert_has(&tree.doctor(1), "though config.txt turns it on");
     }
 }
@@ -174,12 +101,12 @@ fn a_small_bufsiz_is_replaced_on_the_one_line_of_an_older_system() {
 }
 
 #[test]
-fn the_packages_bufsiz_counts_only_if_the_driver_is_a_module() {
+fn the_packages_bufsiz_is_no_reason_to_promise_that_a_reboot_will_do() {
     let tree = Tree::fresh(PI_5, &ws2812b(900)).with_spi(4096);
-    tree.0.write("lib/modprobe.d/pixelbridge.conf", include_str!("../../deploy/modprobe.conf"));
-    assert_has(&tree.doctor(1), "spidev.bufsiz=65536");
+    tree.0.write("lib/modprobe.d/pixelbridge.conf", include_str!("../../../deploy/modprobe.conf"));
     tree.0.write("sys/module/spidev/initstate", "live\n");
-    assert_has(&tree.doctor(1), "until the next boot");
+    let report = tree.doctor(1);
+    assert!(report.contains("spidev.bufsiz=65536") && !report.contains("next boot"), "{report}");
 }
 
 #[test]
@@ -207,7 +134,7 @@ fn a_large_show_is_given_a_receive_buffer_that_holds_it() {
     tree.mend(&tree.doctor(1));
     for settings in [
         &tree.read("etc/sysctl.d/99-pixelbridge.conf"),
-        include_str!("../../deploy/60-pixelbridge.conf"),
+        include_str!("../../../deploy/60-pixelbridge.conf"),
     ] {
         tree.0.write("proc/sys/net/core/rmem_max", settings.rsplit('=').next().unwrap());
         tree.doctor(0);
@@ -293,12 +220,14 @@ fn each_board_is_asked_what_it_is() {
 fn a_port_that_something_else_uses_is_a_problem() {
     let line =
         "[[output]]\nname = \"dmx\"\ntype = \"dmx\"\ndevice = \"/dev/ttyAMA0\"\nuniverse = 1\n";
-    let (tree, uart) = (Tree::fresh(PI_4, line), Board::silent());
-    assert_has(&tree.doctor(1), "sudo raspi-config nonint do_serial_hw 0");
+    let (tree, uart) = (Tree::fresh(PI_5, line), Board::silent());
     tree.0.write("dev/ttyAMA0", "");
     tree.doctor(0);
     tree.0.write("proc/consoles", "tty1   -WU (EC  p  )    4:1\nttyAMA0   -W- (E  p a)  204:64\n");
-    assert_has(&tree.doctor(1), "sudo raspi-config nonint do_serial_cons 1");
+    tree.0.write(CMDLINE_TXT, "console=ttyAMA0,115200 rootwait\n");
+    tree.mend(&tree.doctor(1));
+    assert_eq!(tree.read(CMDLINE_TXT), "rootwait\n");
+    assert_has(&tree.doctor(1), "the kernel's console until the next boot");
 
     tree.0.write("config.toml", line.replace("AMA", "USB"));
     plug_in(&tree.0, "dev/ttyUSB0", &uart);

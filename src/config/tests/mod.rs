@@ -1,3 +1,7 @@
+mod errors;
+mod reference;
+mod values;
+
 use super::*;
 use crate::address::Universe;
 
@@ -38,13 +42,13 @@ fn a_wrong_value_gets_the_range_or_the_type() {
         ("channel = 513", "from 1 to 512"),
         ("channel = 511", "universe_size = 512"),
         ("brightness = 101", "from 0 to 100"),
-        ("brightness = '50%'", "no quotes or unit"),
+        ("brightness = 'half'", "must be a number"),
         ("gamma = nan", "from 0.1 to 10"),
         ("group = 0", "from 1 to"),
         ("nulls = -1", "from 0 to"),
         ("nulls = 1.5", "a whole number"),
         ("ddp_channel = 99999999999999999999", "from 1 to 4294967295"),
-        ("reverse = 'yes'", "true or false"),
+        ("reverse = 'maybe'", "true or false"),
         ("order = 'RGBW'", "each letter of \"GRB\" once"),
         ("order = 'RRB'", "each letter"),
         ("order = 'éééRGB'", "each letter"),
@@ -64,9 +68,7 @@ fn a_wrong_value_gets_the_range_or_the_type() {
 
 #[test]
 fn broken_toml_gets_a_hint() {
-    refused(&edited("'roof'", "“roof”"), 5, "curly quotes");
-    refused(&edited("'roof'", "roof"), 5, "quotes");
-    refused(&edited("pixels = ", "pixels\u{A0}= "), 8, "special space");
+    refused(&edited("'roof'", "roof"), 5, "write name = \"roof\"");
     refused(&edited("", "pixels = 2"), 10, "each key once");
     refused(&edited("[[strand]]", "[strand]"), 4, "written as [[strand]]");
     refused(&edited("", "gamma = ["), 10, "not valid TOML");
