@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 pub use slips::slips;
 
 use crate::chip::spi::Encoder;
-use crate::config::{Config, ConfigFile, Output, OutputKind, Spi, Strand, Wire};
+use crate::config::{Config, ConfigFile, MultiSync, Output, OutputKind, Spi, Strand, Wire};
 use crate::finding::Finding;
 use crate::mapping::UNSEEN_DITHER_HZ;
 use crate::pi::{Pi, USUAL_SPI_BUFFER};
@@ -124,8 +124,10 @@ fn unreachable(config: &Config, strand: &Strand) -> Option<Finding> {
             || is_on(Protocol::ArtNet)
                 && start.universe.art_net_address(config.input.universe_offset).is_some()
     });
-    let by_channel =
-        strand.ddp_channel.is_some() && (is_on(Protocol::Ddp) || !config.shows.is_empty());
+    let plays_files = !config.shows.is_empty()
+        || config.player.multisync != MultiSync::Off
+        || config.xlights.upload;
+    let by_channel = strand.ddp_channel.is_some() && (is_on(Protocol::Ddp) || plays_files);
     (!by_universe && !by_channel).then(|| {
         let message =
             format!("no protocol that is enabled under [input] can reach strand `{}`", strand.name);

@@ -4,8 +4,9 @@ use super::overlaps;
 use crate::config::{Config, ConfigFile, Output, OutputKind, Place, Strand};
 use crate::finding::Finding;
 
-/// No supply for lights is this small, and none for one strand gives this many amps.
+/// No supply for lights gives fewer milliamps than this, and few give more amps.
 const LEAST_LIKELY_LIMIT_MA: u32 = 100;
+const EXAMPLE_TOKEN: &str = "a long secret of your own";
 
 /// A warning that belongs at one field.
 pub struct Slip {
@@ -126,13 +127,18 @@ fn amps(limit: Option<u32>) -> Option<Advice> {
     })
 }
 
-/// The example's comment suggests this one, and anyone can read that.
 fn token(config: &Config) -> Option<Slip> {
-    config.web.token.as_ref().filter(|token| token.matches(b"a long secret of your own")).map(
-        |_| {
-            let message =
-                "the token is the one in the example, which anyone can look up. Change it";
-            Slip::new("example_token", Place::new("web", None, "token"), message.into())
-        },
-    )
+    let token = config.web.token.as_ref()?;
+    let is_it = |name: &str| token.matches(name.as_bytes());
+    // A browser that fills in passwords may do this by itself.
+    let is_a_name = is_it(&config.node_name())
+        || config.outputs.iter().any(|output| is_it(&output.name))
+        || config.strands().any(|strand| is_it(&strand.name));
+    let why = match () {
+        () if is_it(EXAMPLE_TOKEN) => "the one in the example, which anyone can look up",
+        () if is_a_name => "also the name of the node, an output or a strand, which anyone can see",
+        () => return None,
+    };
+    let message = format!("the token is {why}. Change it");
+    Some(Slip::new("known_token", Place::new("web", None, "token"), message))
 }

@@ -7,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use super::place::Place;
 use super::problem::Problem;
 use super::secrets::Secrets;
+use super::tables::Table;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{report}")]
@@ -48,9 +49,10 @@ impl ConfigError {
             ),
             None => (secrets.scrub(&cause), secrets.scrub(&fix)),
         };
-        let place = place.filter(|place| !secrets.are_in(&place.table)).map(|place| {
-            let key = place.key.filter(|key| !secrets.are_in(key));
-            Place { key, ..place }
+        let place = place.and_then(|place| {
+            let table = Table::named(&place.table)?;
+            let is_safe = |key: &String| misplaced.is_none() || table.keys().any(|k| k.name == key);
+            Some(Place { key: place.key.filter(is_safe).map(|key| secrets.scrub(&key)), ..place })
         });
         let line = span.as_ref().map(|span| 1 + text[..span.start].matches('\n').count());
         let report = match span {

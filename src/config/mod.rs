@@ -52,8 +52,6 @@ pub use node::Location;
 pub use output::{Output, OutputKind};
 pub use place::Place;
 pub use player::{MultiSync, Player};
-use problem::Problem;
-use reader::Section;
 pub use settings::Config;
 pub use show::{Moment, Show, SunEvent};
 pub use spi::Spi;

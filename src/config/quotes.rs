@@ -24,14 +24,18 @@ pub fn straighten(text: &str) -> Cow<'_, str> {
             _ if DOUBLE.contains(&first) || SINGLE.contains(&first) => {
                 string(rest, first).unwrap_or_else(|| kept(rest, rest_of_line()))
             }
-            '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => ("".into(), first.len_utf8()),
-            _ if first.is_whitespace() && !first.is_ascii() => (" ".into(), first.len_utf8()),
+            _ if is_blank(first) && !first.is_ascii() => (" ".into(), first.len_utf8()),
             _ => kept(rest, first.len_utf8()),
         };
         straight += &piece;
         rest = &rest[len..];
     }
     straight.into()
+}
+
+/// A space of any width, even none.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
 }
 
 fn kept(text: &str, len: usize) -> (Cow<'_, str>, usize) {
@@ -44,8 +48,7 @@ fn string(text: &str, opening: char) -> Option<(Cow<'_, str>, usize)> {
     let (straight, mut is_escaped) = (family[0], false);
     let inside = || text.char_indices().skip(1).take_while(|&(_, c)| c != '\n');
     let ends_a_value = |&(at, quote): &(usize, char)| {
-        let after =
-            text[at + quote.len_utf8()..].chars().find(|&c| c == '\n' || !c.is_whitespace());
+        let after = text[at + quote.len_utf8()..].chars().find(|&c| c == '\n' || !is_blank(c));
         after.is_none_or(|next| "\n,]}#=".contains(next))
     };
     let closes_in_toml = |&(_, c): &(usize, char)| {

@@ -43,8 +43,13 @@ impl Secrets {
 
     /// `text` with stars, byte for byte, over the secrets and over `also`, so that it can be quoted.
     pub fn mask(&self, text: &str, also: Option<Range<usize>>) -> String {
-        let copies = self.long().flat_map(|secret| text.match_indices(secret));
+        let copies = self.0.iter().flat_map(|secret| text.match_indices(secret.as_str()));
+        let is_word = |span: &Range<usize>| {
+            !text[..span.start].ends_with(char::is_alphanumeric)
+                && !text[span.end..].starts_with(char::is_alphanumeric)
+        };
         let copies = copies.map(|(at, secret)| at..at + secret.len());
+        let copies = copies.filter(|span| span.len() >= SHORTEST_COPY || is_word(span));
         let mut bytes = text.as_bytes().to_vec();
         for span in suspects(text).into_iter().chain(copies).chain(also) {
             bytes[span].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b'*');

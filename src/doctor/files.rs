@@ -18,7 +18,9 @@ pub fn check(report: &mut Report, pi: &Pi, service: &Account, config: Option<&Co
     if pi.path(SERVICE_CONFIG).exists() {
         check_configuration(report, pi, service);
     }
-    for path in config.iter().flat_map(|config| &config.shows).flat_map(|show| &show.sequences) {
+    let Some(config) = config else { return };
+    let of_shows = config.shows.iter().flat_map(|show| &show.sequences);
+    for path in of_shows.chain(&config.player.folder) {
         check_sequences(report, pi, service, &Path::new(FOLDER).join(path));
     }
 }
@@ -46,7 +48,7 @@ fn check_sequences(report: &mut Report, pi: &Pi, service: &Account, path: &Path)
     let is_shut = |folder: &Path| pi.path(folder).exists() && !service.may(ENTER, pi, folder);
     let mut folders = path.ancestors().skip(1).filter(|folder| folder.parent().is_some());
     if HIDDEN.iter().any(|hidden| path.starts_with(hidden)) || folders.any(is_shut) {
-        let what = "Copy it, and give the new place as `sequences` under [show]:";
+        let what = "Copy it, and give the new place in the configuration:";
         return report.problem(
             format!("the service cannot reach {}. {what}", word(path)),
             &[Cure::ByHand(format!("sudo cp -r --no-preserve=mode {} {SEQUENCES}/", word(path)))],

@@ -80,7 +80,7 @@ fn check_prints_the_patch_and_the_rate_and_touches_no_device() {
 
 #[test]
 fn a_mistake_or_a_missing_file_stops_run_and_check() {
-    let machine = Machine::new(&spi_strand(0, "ws2812", 1, "universe = 1"));
+    let machine = Machine::new(&spi_strand(0, "ws2821b", 1, "universe = 1"));
     for command in [&[][..], &["run"], &["check"]] {
         let errors = refusal(&mut machine.command(command));
         assert!(

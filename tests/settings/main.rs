@@ -81,6 +81,7 @@ fn a_value_in_the_wrong_unit_is_a_warning_that_names_the_right_one() {
         ("zigzag = 51", ["strand `a`", "zigzag", "only 50 pixels"]),
         ("[node]\nbrightness = 0.3", ["[node]", "percent", "write 30"]),
         ("[web]\ntoken = 'a long secret of your own'", ["token", "example", "Change it"]),
+        ("[web]\ntoken = 'out'", ["token", "also the name", "Change it"]),
     ] {
         warns(&strands(&[&format!("pixels = 50\nuniverse = 1\n{line}")]), &words);
     }
@@ -103,6 +104,13 @@ fn a_chip_that_rests_high_needs_an_inverter_on_spi() {
     let config = spi_strand(0, "tm1814", 10, "universe = 1");
     warns(&config, &["tm1814", "invert = true"]);
     assert_eq!(warnings(&config.replace("\"spi\"", "\"spi\"\ninvert = true")), [""; 0]);
+}
+
+#[test]
+fn a_strand_needs_no_protocol_if_sequence_files_light_it() {
+    let config = strands(&["pixels = 5\nddp_channel = 1\n[input.ddp]\nenabled = false"]);
+    warns(&config, &["no protocol", "strand `a`"]);
+    assert!(!check(&(config + "[player]\nmultisync = 'remote'")).contains("no protocol"));
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn refused(text: &str, line: usize, words: &str) {
 #[test]
 fn a_slip_gets_its_line_and_the_nearest_right_name() {
     refused(&edited("pixels", "pixles"), 8, "did you mean `pixels`");
-    refused(&edited("ws2812b", "ws2812"), 7, "did you mean `ws2812b`");
+    refused(&edited("ws2812b", "ws2821b"), 7, "did you mean `ws2812b`");
     refused(&edited("'virtual'", "'virtaul'"), 3, "did you mean `virtual`");
     refused(&edited("output = 'out'", "output = 'outt'"), 6, "did you mean `out`");
     refused(&edited("[[strand]]", "[[strands]]"), 4, "did you mean `strand`");
@@ -54,7 +54,7 @@ fn a_wrong_value_gets_the_range_or_the_type() {
         ("order = 'éééRGB'", "each letter"),
         ("white_balance = [100, 90]", "each colour"),
         ("dimming = 'smooth'", "for GE bulbs"),
-        ("clock_port = 2", "no clock line"),
+        ("clock_port = 2", "for chips with a clock line"),
     ] {
         refused(&edited("", line), 10, words);
     }

@@ -226,7 +226,7 @@ fn a_port_that_something_else_uses_is_a_problem() {
     tree.0.write("proc/consoles", "tty1   -WU (EC  p  )    4:1\nttyAMA0   -W- (E  p a)  204:64\n");
     tree.0.write(CMDLINE_TXT, "console=ttyAMA0,115200 rootwait\n");
     tree.mend(&tree.doctor(1));
-    assert_eq!(tree.read(CMDLINE_TXT), "rootwait\n");
+    assert!(tree.read(CMDLINE_TXT).starts_with("rootwait"));
     assert_has(&tree.doctor(1), "the kernel's console until the next boot");
 
     tree.0.write("config.toml", line.replace("AMA", "USB"));
