@@ -45,6 +45,7 @@ const FILES: &[(&str, &str)] = files_of_page![
     "repair/section.js",
     "repair/token.js",
     "setup/channels.js",
+    "setup/example.js",
     "setup/fill-form.js",
     "setup/helpers.js",
     "setup/output-form.js",

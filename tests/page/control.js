@@ -2,7 +2,7 @@
 (label) => {
   const scope = [...document.querySelectorAll("dialog")].at(-1) ?? document;
   const names = (control) =>
-    [control.ariaLabel, control.labels?.[0]?.innerText, control.querySelector(".title")?.innerText, control.matches("select") ? "" : control.innerText]
+    [control.ariaLabel, control.labels?.[0]?.innerText, control.querySelector(".title, summary .grow")?.innerText, control.matches("select") ? "" : control.innerText]
       .map((name) => name?.trim() ?? "");
   const controls = [...scope.querySelectorAll("button, a, summary, input, select, textarea")].filter((control) => control.checkVisibility());
   const found = controls.find((control) => names(control).includes(label))

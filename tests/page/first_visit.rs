@@ -49,6 +49,7 @@ fn the_forms_take_a_new_node_to_pixels_on_a_pico() {
     let channels: Vec<u8> = (1..=24).collect();
     let roofline = [3, 2, 1, 6, 5, 4, 9, 8, 7, 12, 11, 10];
     new.expect_pixels(&channels, &[(1, &roofline), (3, &channels[12..18]), (4, &channels[18..])]);
+    assert_eq!(saved_strands(&new.node, &["name", "idle"]), ["Roofline -", "Arch 3 -", "Arch 4 -"]);
     assert_eq!(saved_table(&new.node, "output")[0]["device"].as_str(), Some(PICO));
     assert!(saved(&new.node, "config.toml").starts_with("# This node's configuration."));
 }

@@ -91,6 +91,15 @@ fn strands_are_grown_copied_moved_swapped_and_removed_and_history_brings_all_bac
     browser.finish("Add strand");
     assert_eq!(layout()[4], "Wreath 1 781");
 
+    browser.tap("Fill ports");
+    browser.tap("1");
+    browser.pick("Colour order", "BRG");
+    browser.finish("Fill ports");
+    assert_eq!(
+        saved_strands(&node, &["pixels", "order"]),
+        ["60 BRG", "50 BRG", "50 -", "50 -", "50 BRG"]
+    );
+
     browser.tap("History");
     browser.wait_for_text("#versions", "In force");
     browser.evaluate("document.querySelector('#versions li:last-child button').click()");
@@ -111,7 +120,7 @@ fn two_hundred_strands_on_48_ports_take_a_line_a_port_and_any_can_be_found() {
     browser.fill("Find a strand", "177");
     browser.tap("Edit prop 177");
     browser.give_token();
-    browser.tap("Colour and power");
+    browser.tap("Colour");
     browser.fill("Brightness", "30 %");
     browser.finish("Save");
     let line = "ddp_channel = 26401\n";

@@ -1,7 +1,8 @@
 // The way from a new node to a scheduled show. It appears on a node that has only the example's strand.
 
 import { settings } from "./node/settings.js";
-import { isExample, openOutputChooser } from "./setup/output-form.js";
+import { EXAMPLE_STRAND, isExample } from "./setup/example.js";
+import { openOutputChooser } from "./setup/output-form.js";
 import { library } from "./show/answers.js";
 import { icon } from "./ui/icons.js";
 import { recall, remember } from "./ui/memory.js";
@@ -31,7 +32,7 @@ export function guide(status) {
     },
     {
       title: "Describe your strands", detail: "From xLights, or by hand under Set up",
-      isDone: status.strands.some(({ name }) => name !== "first"),
+      isDone: status.strands.some(({ name }) => name !== EXAMPLE_STRAND),
       start: go("#xlights"),
     },
     {

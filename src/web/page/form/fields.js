@@ -44,7 +44,7 @@ export function otherFields(draft, keys, looks = {}) {
   const others = keys.filter(({ key }) => !draft.shown.has(key));
   return [...new Set(others.map(({ group }) => group))].map((group) => {
     const members = others.filter((key) => key.group === group);
-    const set = members.filter(({ key }) => draft.get(key) !== "").length;
+    const set = members.filter(({ key, required }) => !required && draft.get(key) !== "").length;
     const summary = [h("span.grow", group ?? "Advanced"), set > 0 && h("span.badge.info", `${set} set`)];
     return fold(summary, { key: `${draft.table} ${group}` }, h("div.fields", members.map((key) => field(draft, key, looks[key.key] ?? {}))));
   });

@@ -19,14 +19,16 @@ import { sentence } from "../ui/words.js";
  * @property {(now: Settings, close: () => void) => View} body
  * @property {() => Edit[]} [edits] By default, what was typed is set in each draft's table.
  * @property {(settings: Settings) => View} [outcome] What would come of it, shown beside the button.
+ * @property {() => string} [lacks] What must still be filled in, where the node would blame another field.
  * @property {string} [action] The button's label.
+ * @property {() => string} [done] What to say afterwards, in place of the node's account of the edits.
  * @property {string} [revision] For edits that go by position.
  */
 
 const TYPING_PAUSE_MS = 450;
 
 /** @param {Form} form */
-export async function openForm({ title, drafts, body, edits = () => drafts.flatMap((draft) => draft.edits()), outcome, action = "Save", revision }) {
+export async function openForm({ title, drafts, body, edits = () => drafts.flatMap((draft) => draft.edits()), outcome, lacks, action = "Save", done, revision }) {
   if (!(await unlock())) return;
   /** The settings as they would be saved. @type {Settings | null} */
   let tried = null;
@@ -40,13 +42,14 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
     for (const other of drafts) other.mistake = null;
     failure = "";
     if (!error || (!isFinished && (!isTouched || draft?.get(key) === ""))) return;
-    if (draft) draft.mistake = { key, text: explain(error) };
+    // The node words its fixes as lines of the file.
+    if (draft) draft.mistake = { key, text: explain(error).replaceAll(`${key} = `, "") };
     else failure = explain(error);
   };
 
   const check = newestOnly(async () => {
     const sent = JSON.stringify(edits());
-    const [result, error] = sent === "[]" ? [] : await tryOut(edits(), revision).then((result) => [result], (error) => [null, error]);
+    const [result, error] = sent === "[]" || lacks?.() ? [] : await tryOut(edits(), revision).then((result) => [result], (error) => [null, error]);
     if (sent !== JSON.stringify(edits()) || isSaving) return;
     tried = result ?? null;
     // What may be overruled is asked about at the save.
@@ -55,12 +58,13 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
   });
 
   const submit = async () => {
-    if (isSaving || edits().length === 0) return;
+    failure = lacks?.() ?? "";
+    if (failure || isSaving || edits().length === 0) return;
     isSaving = true;
     try {
       const saved = await save(edits(), revision);
       if (saved) close();
-      if (saved?.changed) announce(saved.what, saved.settings.revision);
+      if (saved?.changed) announce(done?.() ?? saved.what, saved.settings.revision);
     } catch (error) {
       blame(error, true);
       setTimeout(() => document.querySelector(".mistake")?.scrollIntoView({ block: "center" }));

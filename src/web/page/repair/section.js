@@ -18,7 +18,7 @@ export function nodeSection({ name, version }) {
   return [
     h("div.column",
       card("repair", "Find a fault", null, h("div.rows",
-        menuRow("pulse", "Check this Pi", "Its buses, boards, permissions and network", openChecks),
+        menuRow("pulse", "Check this Pi", "Buses, boards and permissions", openChecks),
         menuRow("file", "Log", "What the node has done lately", openLog))),
       card("node-settings", "Settings", null, h("div.rows",
         menuRow("bulb", "Name", name, openName),
@@ -46,7 +46,7 @@ function openInputs() {
   const [input, ...protocols] = ["input", ...Object.keys(PROTOCOL_TABLES)].map((table) => new Draft(table));
   const all = (/** @type {Draft} */ draft) => Object.fromEntries(draft.keys().map(({ key }) => [key, {}]));
   const body = () => [
-    Object.values(PROTOCOL_TABLES).map((label, index) => fields(protocols[index], protocols[index].keys(), { enabled: { label } })),
+    Object.values(PROTOCOL_TABLES).map((label, index) => fields(protocols[index], protocols[index].keys(), { enabled: { label, help: "" } })),
     fields(input, input.keys(), all(input)),
     Object.values(PROTOCOL_TABLES).map((group, index) => otherFields(protocols[index], protocols[index].keys().map((key) => ({ ...key, group: `More for ${group}` })))),
   ];

@@ -11,8 +11,8 @@ import { button, fold, loaded, menuRow, notice } from "../ui/parts.js";
 import { confirmed, openSheet } from "../ui/sheet.js";
 import { h } from "../ui/view.js";
 import { count } from "../ui/words.js";
+import { EXAMPLE_STRAND, isExample } from "./example.js";
 
-/** @import { Status } from "../node/status.js" */
 /** @import { Device, Devices, Edit, OutputEntry, Settings, Values } from "../node/tables.js" */
 /** @import { Watched } from "../node/watch.js" */
 /** @import { Icon } from "../ui/icons.js" */
@@ -23,16 +23,11 @@ const devices = watch("api/devices", { seconds: 2, headers: authorization });
 /** Each kind's icon, title and detail, and what its form starts with. @type {[Icon, string, string, Values][]} */
 const KINDS = [
   ["board", "A Pico or an Arduino", "On USB. A Pico has 16 ports", { name: "board", type: "board" }],
-  ["fill", "A pixel hat", "On the Pi’s pins, with 24 ports or more", { name: "hat", type: "dpi" }],
+  ["fill", "A pixel hat", "Many ports from the Pi’s own pins", { name: "hat", type: "dpi" }],
   ["pulse", "The Pi’s SPI", "One port, and no other board", { name: "spi", type: "spi" }],
   ["network", "A DMX line", "For floods and moving heads", { name: "dmx", type: "dmx" }],
   ["bulb", "A preview", "Strands are only drawn on this page", { name: "preview", type: "virtual" }],
 ];
-
-/** The node has nothing but the example's strand, on a preview. @param {Status | null} status */
-export function isExample(status) {
-  return status?.outputs.length === 1 && status.outputs[0].type === "virtual" && status.strands.length === 1 && status.strands[0].name === "first";
-}
 
 export async function openOutputChooser() {
   if (!(await unlock())) return;
@@ -109,10 +104,11 @@ function addOutput(values) {
     ],
     edits: () => {
       /** @type {Edit[]} */
-      const moving = [{ op: "set", table: "strand", name: "first", values: { output: draft.get("name") } }, { op: "remove", table: "output", name: taken[0] }];
+      const moving = [{ op: "set", table: "strand", name: EXAMPLE_STRAND, values: { output: draft.get("name") } }, { op: "remove", table: "output", name: taken[0] }];
       return [{ op: "add", table: "output", values: draft.typed }, ...(replacesExample && draft.get("name") ? moving : [])];
     },
     action: "Add output",
+    done: () => `Added output ${draft.get("name")}`,
   });
 }
 

@@ -8,13 +8,14 @@ import { coloursOf } from "./helpers.js";
 /** @import { Look } from "../form/fields.js" */
 /** @import { Choice, OutputEntry, Settings } from "../node/tables.js" */
 
+const USUAL_CHIP = "ws2811";
 const IDLE_PATTERNS = ["rainbow", "chase", "white", "red", "green", "blue"];
 
 /** What a new strand starts with: it is most likely one more of the last kind. @param {Settings} settings @param {OutputEntry} output */
 export function likeTheLast({ strands }, output) {
   const last = strands.filter(({ effective }) => effective.output === output.name).at(-1);
   const order = last?.written.order;
-  return { chip: last?.effective.chip ?? "ws2811", pixels: last?.effective.pixels ?? 50, ...(order ? { order } : {}) };
+  return { chip: last?.effective.chip ?? USUAL_CHIP, pixels: last?.effective.pixels ?? 50, ...(order ? { order } : {}) };
 }
 
 /** @param {string[]} letters @returns {string[]} */
@@ -30,9 +31,10 @@ export function plainChoices(values) {
 
 /** @param {Draft} draft @param {OutputEntry | undefined} output @param {string} channelHelp @param {string} [unset] What empty channels mean. */
 export function strandFields(draft, output, channelHelp, unset) {
-  const chip = String(draft.understood("chip"));
-  const keys = draft.keys({ type: output?.type, chip });
+  const chip = String(draft.understood("chip") || USUAL_CHIP);
+  const keys = draft.keys({ type: output?.type, chip }).map((key) => (key.group === "Channels" ? { ...key, group: "More about channels" } : key));
   const colourOrders = plainChoices(orders(coloursOf(chip)));
+  const idle = { suggestions: plainChoices(IDLE_PATTERNS), help: "The strand shows this until a console sends, and outside a show’s hours." };
   return {
     /** @param {Record<string, Look>} looks */
     some: (looks) => fields(draft, keys, looks),
@@ -46,7 +48,8 @@ export function strandFields(draft, output, channelHelp, unset) {
         channel: { half: true, label: "Its channel", unset },
       })),
     ],
-    /** @param {Record<string, Look>} looks */
-    others: (looks) => otherFields(draft, keys, { idle: { suggestions: plainChoices(IDLE_PATTERNS) }, input_order: { choices: colourOrders }, ...looks }),
+    idle,
+    /** @param {string[]} without */
+    others: (without) => otherFields(draft, keys.filter(({ key }) => !without.includes(key)), { idle, input_order: { choices: colourOrders } }),
   };
 }

@@ -7,6 +7,7 @@ import { saveAndTell, settings } from "../node/settings.js";
 import { button, notice } from "../ui/parts.js";
 import { h } from "../ui/view.js";
 import { chainFrom, followSwitch, strandOutcome } from "./channels.js";
+import { EXAMPLE_STRAND } from "./example.js";
 import { coloursOf, openLengthHelper, openOrderHelper } from "./helpers.js";
 import { likeTheLast, plainChoices, strandFields } from "./strand-fields.js";
 
@@ -26,14 +27,19 @@ function body(draft, now, helpers, isNew) {
   const form = isNew
     ? strandFields(draft, output, "Left empty, they follow the last channels in use.", "next")
     : strandFields(draft, output, CHANNEL_HELP);
-  const outputLook = { choices: plainChoices(outputs.map(({ name }) => name)), help: "" };
-  const clock = form.some({ clock_port: { choices: ports } });
   return [
-    form.some({ name: { help: "", unset: "such as Roofline" }, ...form.pixels, port: { half: true, choices: ports } }),
-    clock.children.length > 0 && clock,
+    form.some({
+      name: { help: "", unset: "such as Roofline" },
+      ...form.pixels,
+      ...(outputs.length > 1 && { output: { half: true, choices: plainChoices(outputs.map(({ name }) => name)) } }),
+      port: { half: true, choices: ports },
+      clock_port: { half: true, choices: ports },
+    }),
     helpers,
     form.channels(),
-    form.others({ output: outputLook }),
+    // Folded away, it would be a puzzle why the strand is lit all night.
+    draft.stored()?.written.idle !== undefined && form.some({ idle: form.idle }),
+    form.others(["output"]),
   ];
 }
 
@@ -58,6 +64,8 @@ export function editStrand({ name }) {
   const stored = () => settings().answer?.strands.find((strand) => strand.name === name);
   const draft = new Draft("strand", stored);
   let shouldFollow = false;
+  // Once the example's strand has a real name, its rainbow would light the house whenever no show is on.
+  let dropsIdle = name === EXAMPLE_STRAND && stored()?.written.idle === "rainbow";
   const chain = () => {
     const [now, strand] = [settings().answer, stored()];
     return now && strand && SIZE_KEYS.some((key) => key in draft.typed) ? chainFrom(now, strand) : [];
@@ -69,6 +77,7 @@ export function editStrand({ name }) {
       const strand = stored();
       if (!strand) return notice("warn", "This strand has been renamed or removed.");
       draft.index = strand.index;
+      if (dropsIdle && "name" in draft.typed) [draft.typed.idle, dropsIdle] = [draft.typed.idle ?? "", false];
       const helpers = [
         followSwitch(chain(), shouldFollow, (isOn) => [(shouldFollow = isOn), draft.changed()]),
         helperButtons(strand, draft),

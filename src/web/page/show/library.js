@@ -21,7 +21,7 @@ export function title(name) {
 export function libraryCard({ player }) {
   const room = library().answer?.room_bytes;
   return card("library", "Library", typeof room === "number" && h("span.detail", `Room for ${size(room)}`),
-    dropZone("library-files", "Add sequences and music", ".fseq from xLights, and MP3, M4A, WAV, FLAC or Ogg", upload),
+    dropZone("library-files", "Add sequences and music", "FSEQ, MP3, M4A, WAV, FLAC or Ogg", upload),
     uploadList(),
     loaded(library(), ({ files }) => {
       const songs = files.filter(({ kind }) => kind === "audio");

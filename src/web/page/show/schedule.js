@@ -66,7 +66,7 @@ function openShow(now, show) {
           from: { half: true, label: "First date", control: dateControl(draft, "from") },
           until: { half: true, label: "Last date", control: dateControl(draft, "until") },
           sequences: { label: "Playlist", help: draft.get("sequences") ? "" : "With none listed, the whole library plays, in the order of its names.", control: playlistControl(draft) },
-          finish_song: {},
+          finish_song: { help: "A song that is playing when the show ends is not cut off." },
         }),
         otherFields(draft, keys),
         show && actions(now, show, draft, close),
@@ -76,6 +76,7 @@ function openShow(now, show) {
       ...(needsPlace() ? node.edits() : []),
       ...(show ? draft.edits({ index: show.index }) : [/** @type {Edit} */ ({ op: "add", table: "show", values: draft.typed })]),
     ],
+    lacks: () => (needsPlace() && (node.get("latitude") === "" || node.get("longitude") === "") ? "To go by the sun, say where the node is." : ""),
     action: show ? "Save" : "Add show",
   });
 }

@@ -70,7 +70,7 @@ export function facts(parts) {
  */
 export function sentence(message) {
   const text = message.replace(/^[a-z]+(?=[ ,:])/, (word) => word[0].toUpperCase() + word.slice(1));
-  return text.replace(/`([^`]*)`/g, "“$1”") + (/[.?!/]$/.test(text) ? "" : ".");
+  return text.replace(/`"([^"`]*)"`|`([^`]*)`/g, "“$1$2”") + (/[.?!/]$/.test(text) ? "" : ".");
 }
 
 /** @param {string[]} names */
