@@ -75,8 +75,10 @@ impl Browser {
 
     pub fn resize(&self, (width, height): (u32, u32)) {
         let is_phone = width < DESKTOP.0;
+        // Drawing four times the pixels is a large part of a test's time.
+        let scale = if takes_pictures() { 2 } else { 1 };
         let screen =
-            json!({"width": width, "height": height, "deviceScaleFactor": 2, "mobile": is_phone});
+            json!({"width": width, "height": height, "deviceScaleFactor": scale, "mobile": is_phone});
         self.emulate("setDeviceMetricsOverride", screen);
         self.emulate("setTouchEmulationEnabled", json!({"enabled": is_phone}));
     }
@@ -212,7 +214,7 @@ impl Browser {
         let spills = "[document.documentElement, ...document.querySelectorAll('dialog .body')]\
                       .some(box => box.scrollWidth > box.clientWidth)";
         assert_eq!(self.evaluate(spills), false, "{name} is too wide");
-        if std::env::var_os("PICTURES").is_none() {
+        if !takes_pictures() {
             return;
         }
         let encoded = call(&format!("GET /session/{}/screenshot", self.session), &Value::Null);
@@ -234,6 +236,10 @@ impl Drop for Browser {
             assert_eq!(errors, [Value::Null; 0]);
         }
     }
+}
+
+fn takes_pictures() -> bool {
+    std::env::var_os("PICTURES").is_some()
 }
 
 fn path_of(element: &Value) -> Option<String> {

@@ -111,7 +111,7 @@ fn the_page_fits_a_phone_and_a_desktop_in_light_and_dark() {
         browser.prefer(scheme);
         browser.resize(screen);
         browser.wait_until(
-            "[...document.querySelectorAll('canvas')].every(canvas => canvas.width === 2 * canvas.clientWidth)",
+            "[...document.querySelectorAll('canvas')].every(canvas => canvas.width === devicePixelRatio * canvas.clientWidth)",
         );
         browser.look(&format!("{name}-{scheme}"));
     };

@@ -2,13 +2,15 @@
 
 import { reference, settings } from "../node/settings.js";
 
-/** @import { Edit, Key, Table, Value, Values } from "../node/tables.js" */
+/** @import { Edit, Key, Place, Settings, Table, Value, Values } from "../node/tables.js" */
 
 export class Draft {
   /** As typed. An empty text takes the key out of the file. @type {Values} */
   typed = {};
   /** @type {{key: string, text: string} | null} */
   mistake = null;
+  /** What is allowed but probably a slip. @type {Settings["warnings"]} */
+  warnings = [];
   /** The keys whose fields were drawn last time, and so can show a mistake. @type {Set<string>} */
   shown = new Set();
   /** The keys for which the person chose to type, and not to pick from a list. @type {Set<string>} */
@@ -21,6 +23,11 @@ export class Draft {
   constructor(table, stored = () => settings().answer?.tables[table]) {
     this.table = table;
     this.stored = stored;
+  }
+
+  /** @param {Place | null | undefined} at */
+  holds(at) {
+    return at?.table === this.table && (this.index ?? at.index) === at.index;
   }
 
   /** What the key's field holds. @param {string} key @returns {Value} */

@@ -55,6 +55,7 @@ export function field(draft, key, look) {
   draft.shown.add(key.key);
   const id = `${draft.table.replace(".", "-")}-${key.key}`;
   const mistake = draft.mistake?.key === key.key && draft.mistake.text;
+  const warning = draft.warnings.find(({ at }) => at?.key === key.key);
   const props = { id, "aria-invalid": mistake ? "true" : null, "aria-describedby": `${id}-${mistake ? "mistake" : "help"}` };
   const label = h("label", { for: id }, look.label ?? key.label);
   const helpText = look.help ?? (look.half ? "" : key.help);
@@ -64,12 +65,17 @@ export function field(draft, key, look) {
   return [
     h("div.field", { key: id, class: look.half ? "half" : "" }, content),
     mistake && h(`p#${id}-mistake.mistake.notice.bad`, { role: "alert", drawn: unfold }, mistake),
+    !mistake && warning && h("p.mistake.notice.warn", { key: id, drawn: unfold }, sentence(warning.message)),
   ];
 }
 
-/** @param {HTMLElement} element */
-function unfold(element) {
-  element.closest("details")?.setAttribute("open", "");
+/** Remarks that have opened their fold once, so that it can be closed again. @type {WeakSet<HTMLElement>} */
+const seen = new WeakSet();
+
+/** @param {HTMLElement} remark */
+function unfold(remark) {
+  if (!seen.has(remark)) remark.closest("details")?.setAttribute("open", "");
+  seen.add(remark);
 }
 
 /** @param {Draft} draft @param {Key} key @param {Look} look @param {Props} props */

@@ -34,11 +34,13 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
   let tried = null;
   let [failure, isSaving, isTouched, pause] = ["", false, false, 0];
 
+  const outlook = () => (edits().length === 0 ? settings().answer : tried);
+
   /** @param {unknown} error @param {boolean} isFinished Until then, what is not filled in yet is no mistake. */
   const blame = (error, isFinished) => {
     const at = error instanceof Refusal ? error.reason.at : null;
     const key = at?.key ?? "";
-    const draft = drafts.find(({ table, index, shown }) => table === at?.table && shown.has(key) && (index ?? at.index) === at.index);
+    const draft = drafts.find((one) => one.holds(at) && one.shown.has(key));
     for (const other of drafts) other.mistake = null;
     failure = "";
     if (!error || (!isFinished && (!isTouched || draft?.get(key) === ""))) return;
@@ -67,7 +69,7 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
       if (saved?.changed) announce(done?.() ?? saved.what, saved.settings.revision);
     } catch (error) {
       blame(error, true);
-      setTimeout(() => document.querySelector(".mistake")?.scrollIntoView({ block: "center" }));
+      setTimeout(() => document.querySelector(".mistake.bad")?.scrollIntoView({ block: "center" }));
     }
     isSaving = false;
   };
@@ -75,14 +77,17 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
   const close = openSheet({
     title,
     body: () => loaded(reference(), () => loaded(settings(), (now) => {
-      for (const draft of drafts) draft.shown.clear();
+      for (const draft of drafts) {
+        draft.shown.clear();
+        // A list's entry with no index is not in the file yet, or stands for many.
+        draft.warnings = (outlook() ?? now).warnings.filter(({ at }) => draft.holds(at) && at?.index === draft.index);
+      }
       return body(now, () => close());
     })),
     footer: () => {
-      const now = settings().answer;
-      const shown = edits().length === 0 ? now : tried;
+      const [now, shown] = [settings().answer, outlook()];
       return [
-        failure ? notice("bad", failure) : now && newWarning(now, shown),
+        failure ? notice("bad", failure) : now && newWarning(now, shown, drafts),
         outcome && h("p#outcome.detail", shown && outcome(shown)),
         h("button#form-save.primary", { disabled: isSaving || edits().length === 0 }, action),
       ];
@@ -102,9 +107,10 @@ export async function openForm({ title, drafts, body, edits = () => drafts.flatM
   check(null);
 }
 
-/** @param {Settings} now @param {Settings | null} tried */
-function newWarning(now, tried) {
-  const known = new Set(now.warnings.map(({ message }) => message));
+/** A warning that saving would bring, and that no field shows. @param {Settings} now @param {Settings | null} tried @param {Draft[]} drafts */
+function newWarning(now, tried, drafts) {
+  const atFields = drafts.flatMap(({ warnings, shown }) => warnings.filter(({ at }) => shown.has(at?.key ?? "")));
+  const known = new Set([...now.warnings, ...atFields].map(({ message }) => message));
   const added = tried?.warnings.find(({ message, severity }) => severity === "warning" && !known.has(message));
   return added && notice("warn", sentence(added.message));
 }

@@ -1,6 +1,6 @@
 // Lights on or off, and the master brightness. Dragging shows at once, and only letting go writes the card.
 
-import { command, isUnlocked } from "../node/access.js";
+import { askIfUnlocked, command } from "../node/access.js";
 import { newestOnly } from "../node/request.js";
 import { icon } from "../ui/icons.js";
 import { slider } from "../ui/parts.js";
@@ -15,7 +15,9 @@ const SAVE_AFTER_MS = 400;
 let held = null;
 let saving = 0;
 
-const send = newestOnly((/** @type {object} */ request) => command("POST", "api/lights", request));
+const send = newestOnly((/** @type {{brightness: number, save?: true}} */ request) =>
+  // A step of a drag that fails is no loss: the save will say why.
+  request.save ? command("POST", "api/lights", request) : askIfUnlocked("api/lights", { method: "POST", body: JSON.stringify(request) }).catch(() => null));
 
 /** @param {Status} status */
 export function master(status) {
@@ -23,20 +25,17 @@ export function master(status) {
   const drag = (/** @type {string} */ value) => {
     clearTimeout(saving);
     held = Number(value);
-    // Asking for the token in the middle of a drag would take the slider from under the finger.
-    if (isUnlocked()) send({ brightness: held });
+    send({ brightness: held });
   };
   const save = async () => {
     const wanted = held;
     if (wanted !== null) await send({ brightness: wanted, save: true });
-    if (held !== wanted) return;
-    if (wanted !== null && isUnlocked()) status.brightness = wanted;
-    held = null;
+    if (held === wanted) held = null;
     redraw();
   };
   return h("div#master.heading",
     h("button#power.round", {
-      role: "switch", "aria-checked": status.lights_on, "aria-label": "Lights", title: "Lights on or off",
+      role: "switch", "aria-checked": status.lights_on, "aria-label": "Lights on or off", title: "Lights on or off",
       onclick: () => command("POST", "api/lights", { on: !status.lights_on }),
     }, icon("power")),
     slider(brightness, 0, 100, {

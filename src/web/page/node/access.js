@@ -91,22 +91,37 @@ function isWrongToken(error) {
   return error instanceof Refusal && error.status === 401;
 }
 
+/** For a request that the person did not ask for, and which must not interrupt them. @param {string} route @param {Request} [request] */
+export async function askIfUnlocked(route, request) {
+  if (!token) throw new Refusal(401, { error: "the page is locked", fix: "close this, and unlock it", line: null });
+  try {
+    return await ask(route, { ...request, headers: { ...request?.headers, ...authorization() } });
+  } catch (error) {
+    if (isWrongToken(error)) setToken(null);
+    throw error;
+  }
+}
+
 /** Makes a request that needs the token. Gives `null` if the person chose not to unlock. @param {string} route @param {Request} request */
 export async function askAsOwner(route, request) {
   let complaint = "";
   while (await unlock(complaint)) {
     try {
-      return await ask(route, { ...request, headers: { ...request.headers, ...authorization() } });
+      return await askIfUnlocked(route, request);
     } catch (error) {
       if (!isWrongToken(error)) throw error;
-      setToken(null);
       complaint = "The node’s token has changed.";
     }
   }
   return null;
 }
 
-/** The same, for a button: a failure is shown, and the page catches up. @param {string} method @param {string} route @param {object} [json] */
+/** Like `unlock`, but also finds out if the token that the browser kept is still the node's. */
+export async function unlockForSure() {
+  return Boolean(await askAsOwner("api/auth", { method: "GET" }).catch((error) => toast(explain(error), "bad")));
+}
+
+/** Makes such a request for a button: a failure is shown, and the page catches up. @param {string} method @param {string} route @param {object} [json] */
 export async function command(method, route, json) {
   try {
     return await askAsOwner(route, { method, body: json && JSON.stringify(json) });

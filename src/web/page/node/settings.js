@@ -2,8 +2,8 @@
 
 import { confirmed, toast } from "../ui/sheet.js";
 import { sentence } from "../ui/words.js";
-import { askAsOwner, authorization } from "./access.js";
-import { Refusal, ask, explain } from "./request.js";
+import { askAsOwner, askIfUnlocked } from "./access.js";
+import { Refusal, explain } from "./request.js";
 import { contact, refresh, watch } from "./watch.js";
 
 /** @import { Edit, Reference, Saved, Settings } from "./tables.js" */
@@ -53,7 +53,7 @@ export function save(edits, revision) {
 /** What the settings would be. @param {Edit[]} edits @param {string} [revision] @returns {Promise<Settings>} */
 export async function tryOut(edits, revision) {
   const body = JSON.stringify({ edits, revision, dry_run: true });
-  return (await (await ask("api/edit", { method: "POST", body, headers: authorization() })).json()).settings;
+  return (await (await askIfUnlocked("api/edit", { method: "POST", body })).json()).settings;
 }
 
 /** @param {string} what @param {string} revision The one that was just saved, so that nobody else's change is undone. */

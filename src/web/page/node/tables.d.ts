@@ -20,7 +20,7 @@ export interface Settings {
   outputs: OutputEntry[];
   strands: StrandEntry[];
   shows: Entry[];
-  warnings: Finding[];
+  warnings: (Finding & { at: Place | null })[];
   undo: string | null;
 }
 
@@ -99,11 +99,17 @@ export interface Saved {
   settings: Settings;
 }
 
+export interface Place {
+  table: string;
+  index: number | null;
+  key: string | null;
+}
+
 export interface Reason {
   error: string;
   fix: string;
   line: number | null;
-  at?: { table: string; index: number | null; key: string | null } | null;
+  at?: Place | null;
   confirm?: "reach" | "overwrite" | null;
 }
 

@@ -44,23 +44,23 @@ const anyChange = () => `${changes} ${contact.status?.config_revision}`;
  * `seconds` old or `version` gives something new.
  * @template T
  * @param {string} route
- * @param {{seconds?: number, version?: () => unknown, headers?: () => Record<string, string>}} options
+ * @param {{seconds?: number, version?: () => unknown, request?: (route: string) => Promise<Response>}} options
  * @returns {Watched<T>}
  */
-export function watch(route, { seconds = Infinity, version = anyChange, headers }) {
+export function watch(route, { seconds = Infinity, version = anyChange, request = ask }) {
   const known = { answer: null, failure: "" };
   /** @type {{at: number, version: unknown} | null} */
   let asked = null;
   let isAsking = false;
   const renew = async () => {
-    const request = (asked = { at: performance.now(), version: version() });
+    const attempt = (asked = { at: performance.now(), version: version() });
     isAsking = true;
     try {
-      Object.assign(known, { answer: await (await ask(route, { headers: headers?.() })).json(), failure: "" });
+      Object.assign(known, { answer: await (await request(route)).json(), failure: "" });
     } catch (error) {
       known.failure = explain(error);
     }
-    [request.at, isAsking] = [performance.now(), false];
+    [attempt.at, isAsking] = [performance.now(), false];
     redraw();
   };
   return () => {

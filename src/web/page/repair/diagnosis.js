@@ -1,6 +1,6 @@
 // Finding out what is wrong: the doctor's checks of the Pi, and the node's log.
 
-import { authorization, command } from "../node/access.js";
+import { askIfUnlocked, unlockForSure } from "../node/access.js";
 import { watch } from "../node/watch.js";
 import { badge, button, loaded, notice } from "../ui/parts.js";
 import { openSheet } from "../ui/sheet.js";
@@ -16,9 +16,9 @@ import { count, sentence } from "../ui/words.js";
 const VERDICTS = [["problem", "Problem", "bad"], ["note", "Note", "plain"], ["ok", "OK", "good"]];
 
 export async function openChecks() {
-  if (!(await command("GET", "api/auth"))) return;
+  if (!(await unlockForSure())) return;
   /** @type {Watched<{checks: Check[]}>} */
-  const doctor = watch("api/doctor", { seconds: 10, headers: authorization });
+  const doctor = watch("api/doctor", { seconds: 10, request: askIfUnlocked });
   openSheet({
     title: "Check this Pi",
     body: () => loaded(doctor(), ({ checks }) => {
@@ -35,9 +35,9 @@ export async function openChecks() {
 }
 
 export async function openLog() {
-  if (!(await command("GET", "api/auth"))) return;
+  if (!(await unlockForSure())) return;
   /** @type {Watched<{lines: string[]}>} */
-  const log = watch("api/log", { seconds: 2, headers: authorization });
+  const log = watch("api/log", { seconds: 2, request: askIfUnlocked });
   let onlyTrouble = false;
   const download = () => {
     const href = URL.createObjectURL(new Blob([log().answer?.lines.join("\n") ?? ""], { type: "text/plain" }));

@@ -1,6 +1,6 @@
 // The last versions of the configuration, and going back to one.
 
-import { authorization, unlock } from "../node/access.js";
+import { askIfUnlocked, unlockForSure } from "../node/access.js";
 import { undo } from "../node/settings.js";
 import { contact, watch } from "../node/watch.js";
 import { badge, button, loaded } from "../ui/parts.js";
@@ -13,10 +13,10 @@ import { sentence } from "../ui/words.js";
 /** @typedef {{id: number, when: string, what: string, current: boolean, undone: boolean}} Version */
 
 /** @type {Watched<{versions: Version[]}>} */
-const history = watch("api/history", { headers: authorization });
+const history = watch("api/history", { request: askIfUnlocked });
 
 export async function openHistory() {
-  if (!(await unlock())) return;
+  if (!(await unlockForSure())) return;
   openSheet({
     title: "History",
     body: () => loaded(history(), ({ versions }) => [

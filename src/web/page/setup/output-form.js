@@ -3,7 +3,7 @@
 import { Draft } from "../form/draft.js";
 import { fields, otherFields } from "../form/fields.js";
 import { openForm } from "../form/form.js";
-import { authorization, unlock } from "../node/access.js";
+import { askIfUnlocked, unlockForSure } from "../node/access.js";
 import { saveAndTell, settings } from "../node/settings.js";
 import { contact, watch } from "../node/watch.js";
 import { icon } from "../ui/icons.js";
@@ -18,7 +18,7 @@ import { EXAMPLE_STRAND, isExample } from "./example.js";
 /** @import { Icon } from "../ui/icons.js" */
 
 /** @type {Watched<Devices>} */
-const devices = watch("api/devices", { seconds: 2, headers: authorization });
+const devices = watch("api/devices", { seconds: 2, request: askIfUnlocked });
 
 /** Each kind's icon, title and detail, and what its form starts with. @type {[Icon, string, string, Values][]} */
 const KINDS = [
@@ -30,7 +30,7 @@ const KINDS = [
 ];
 
 export async function openOutputChooser() {
-  if (!(await unlock())) return;
+  if (!(await unlockForSure())) return;
   const choose = (/** @type {Values} */ values) => [close(), addOutput(values)];
   const close = openSheet({
     title: "Add an output",

@@ -54,8 +54,9 @@ function portRow(now, output, { port, pin, pixels, channels, frames_per_second, 
   const isOpen = !canFold || unfolded.has(id);
   const speed = frames_per_second !== null && rate(frames_per_second);
   const names = strands.map((index) => now.strands[index].name).join(", ");
+  const isDoubted = (/** @type {number} */ index) => now.warnings.some(({ at }) => at?.table === "strand" && at.index === index);
   const summary = [
-    h("span.tile", { "aria-label": `Port ${port}` }, port),
+    h("span.tile", { class: strands.some(isDoubted) ? "warn" : "", "aria-label": `Port ${port}` }, port),
     h("span.grow",
       h("span.title.clipped", isOpen ? (pin ?? `Port ${port}`) : names),
       h("span.detail", facts([!isOpen && pin, count(pixels, "pixel"), isOpen && count(channels, "channel"), speed]))),
@@ -66,15 +67,15 @@ function portRow(now, output, { port, pin, pixels, channels, frames_per_second, 
         ? h("button.row.grow", { "aria-expanded": isOpen, onclick: () => unfolded.delete(id) || unfolded.add(id) }, summary, icon(isOpen ? "up" : "down"))
         : h("div.row.grow", summary),
       isOpen && iconButton("add", `Add a strand on port ${port}`, () => addStrand(now, output, port))),
-    isOpen && h("div.chain", (found ?? strands).map((index) => strandRow(now.strands[index]))));
+    isOpen && h("div.chain", (found ?? strands).map((index) => strandRow(now.strands[index], isDoubted(index)))));
 }
 
-/** @param {StrandEntry} strand */
-function strandRow(strand) {
+/** @param {StrandEntry} strand @param {boolean} isDoubted */
+function strandRow(strand, isDoubted) {
   const { name, effective } = strand;
   return h("button.row", { key: name, "aria-label": `Edit ${name}`, onclick: () => editStrand(strand) },
     h("span.grow",
-      h("span.heading", h("span.title.grow", name), h("span.detail.figure", `${effective.pixels} × ${String(effective.chip).toUpperCase()}`)),
+      h("span.heading", h("span.title.grow", name, " ", isDoubted && badge("Check this", "warn")), h("span.detail.figure", `${effective.pixels} × ${String(effective.chip).toUpperCase()}`)),
       h("span.detail", channelWords(strand))),
     icon("right"));
 }

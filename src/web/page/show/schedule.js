@@ -46,6 +46,7 @@ function summary({ written, effective }) {
 function openShow(now, show) {
   const [draft, node] = [new Draft("show", () => show ?? undefined), new Draft("node")];
   if (!show) draft.typed = { ...(now.shows.length === 0 && { name: "Evening" }), ...USUAL_HOURS };
+  draft.index = show?.index ?? now.shows.length;
   const place = placeFields(node);
   const needsPlace = () => !("latitude" in now.tables.node.written) && ["start", "end"].some((key) => bySun(draft.understood(key)));
   return openForm({

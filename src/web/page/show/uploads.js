@@ -1,6 +1,6 @@
 // Sending files to the library, one after another, with progress.
 
-import { authorization, command } from "../node/access.js";
+import { authorization, unlockForSure } from "../node/access.js";
 import { Refusal, explain } from "../node/request.js";
 import { refresh } from "../node/watch.js";
 import { iconButton, meter } from "../ui/parts.js";
@@ -18,7 +18,7 @@ const unfinished = () => uploads.filter(({ failure }) => failure === "");
 /** @param {File[]} files */
 export async function upload(files) {
   // A stale token is better found out before a gigabyte is sent with it.
-  if (files.length === 0 || !(await command("GET", "api/auth"))) return;
+  if (files.length === 0 || !(await unlockForSure())) return;
   const isRunning = unfinished().length > 0;
   uploads = uploads.filter(({ file, failure }) => !failure || !files.some(({ name }) => name === file.name));
   uploads.push(...files.map((file) => ({ file, sent: 0, failure: "", request: null })));
