@@ -10,7 +10,9 @@ import { amps, count, sentence, someOf } from "../ui/words.js";
 /** @param {Status} status */
 export function health(status) {
   const [headline, detail, tone] = verdict(status);
-  return h("section#health.card",
+  // A broken file has a card of its own, just above.
+  const isSaidAbove = status.broken && status.findings.every(({ kind }) => kind === "reload_refused");
+  return !isSaidAbove && h("section#health.card",
     h("div", h("h2#verdict", { class: tone, "aria-live": "polite" }, headline), h("p#verdict-detail.detail", detail)),
     status.findings.length > 0 && h("ul#findings", status.findings.map(finding)));
 }

@@ -2,7 +2,7 @@
 
 import { toggle } from "../ui/parts.js";
 import { h } from "../ui/view.js";
-import { count, facts, rate, span } from "../ui/words.js";
+import { count, facts, span, topRate } from "../ui/words.js";
 
 /** @import { Settings, StrandEntry } from "../node/tables.js" */
 
@@ -20,7 +20,7 @@ export function strandOutcome({ outputs }, strand) {
   const output = outputs.find(({ name }) => name === strand?.effective.output);
   if (!strand || !output) return "";
   const pin = output.ports.find(({ strands }) => strands.includes(strand.index))?.pin;
-  return [facts([pin, output.frames_per_second !== null && `up to ${rate(output.frames_per_second)}`]), channelWords(strand)].filter(Boolean).join(" · ");
+  return [facts([pin, output.frames_per_second !== null && topRate(output.frames_per_second)]), channelWords(strand)].filter(Boolean).join(" · ");
 }
 
 /** @param {StrandEntry} before @param {StrandEntry} after */

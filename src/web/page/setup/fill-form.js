@@ -4,7 +4,7 @@ import { Draft } from "../form/draft.js";
 import { openForm } from "../form/form.js";
 import { button } from "../ui/parts.js";
 import { h } from "../ui/view.js";
-import { count, facts, rate } from "../ui/words.js";
+import { count, facts, topRate } from "../ui/words.js";
 import { likeTheLast, strandFields } from "./strand-fields.js";
 
 /** @import { Look } from "../form/fields.js" */
@@ -63,7 +63,7 @@ export function fillPorts(now, output) {
     edits: () => (chosen.length > 0 ? [{ op: "fill", output: output.name, ports: chosen, values: draft.typed }] : []),
     outcome: ({ outputs }) => {
       const filled = outputs.find(({ name }) => name === output.name);
-      return filled && facts([`${count(filled.pixels, "pixel")} on ${output.name}`, filled.frames_per_second !== null && `up to ${rate(filled.frames_per_second)}`]);
+      return filled && facts([`${count(filled.pixels, "pixel")} on ${output.name}`, filled.frames_per_second !== null && topRate(filled.frames_per_second)]);
     },
     action: "Fill ports",
   });

@@ -38,7 +38,7 @@ export async function openOutputChooser() {
       const boards = found.serial.filter(({ used_by, model }) => used_by === null && model);
       return [
         boards.length > 0 && h("div", h("h3", "Plugged in"), h("div.rows.good", boards.map(({ device, label, model = null }) =>
-          menuRow("board", label, device, () => choose({ name: model, type: "board", model, device }))))),
+          menuRow("board", label, h("span.detail.clipped", device.split("/").at(-1)), () => choose({ name: model, type: "board", model, device }))))),
         h("div", boards.length > 0 && h("h3", "Or another"), h("div.rows", KINDS.map(([name, title, detail, values]) =>
           menuRow(name, title, detail, () => choose(values))))),
         picoImage(found),

@@ -3,7 +3,7 @@
 import { icon } from "../ui/icons.js";
 import { badge, button, iconButton, notice } from "../ui/parts.js";
 import { h } from "../ui/view.js";
-import { OUTPUT_STATES, count, facts, rate, sentence } from "../ui/words.js";
+import { OUTPUT_STATES, count, facts, rate, sentence, topRate } from "../ui/words.js";
 import { channelWords } from "./channels.js";
 import { fillPorts } from "./fill-form.js";
 import { openPortHelper } from "./helpers.js";
@@ -32,7 +32,7 @@ export function outputCard(now, output, live, sought) {
         h("h2", output.name, " ", live && (output.type === "virtual" ? badge("Preview only", "plain") : badge(...OUTPUT_STATES[live.state]))),
         h("p.detail", facts([
           output.type === "dmx" ? `DMX, universe ${output.written.universe}` : count(output.pixels, "pixel"),
-          output.pixels > 0 && output.frames_per_second !== null && `up to ${rate(output.frames_per_second)}`,
+          output.pixels > 0 && output.frames_per_second !== null && topRate(output.frames_per_second),
           output.pixels > 0 && output.limited_by && `limited by ${output.limited_by}`,
         ]))),
       button("Edit", () => editOutput(output), { "aria-label": `Edit ${output.name}` })),
@@ -52,7 +52,7 @@ function portRow(now, output, { port, pin, pixels, channels, frames_per_second, 
   const id = `${output.name} ${port}`;
   const canFold = !found && now.strands.length > MOST_STRANDS_UNFOLDED;
   const isOpen = !canFold || unfolded.has(id);
-  const speed = frames_per_second !== null && rate(frames_per_second);
+  const speed = frames_per_second !== null && rate(Math.floor(frames_per_second));
   const names = strands.map((index) => now.strands[index].name).join(", ");
   const isDoubted = (/** @type {number} */ index) => now.warnings.some(({ at }) => at?.table === "strand" && at.index === index);
   const summary = [

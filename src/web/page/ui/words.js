@@ -32,6 +32,11 @@ export function rate(perSecond) {
   return `${Math.round(perSecond)} fps`;
 }
 
+/** Rounded down, because a port that reaches 39.6 does not keep up with 40. @param {number} perSecond */
+export function topRate(perSecond) {
+  return `up to ${rate(Math.floor(perSecond))}`;
+}
+
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 120) return count(Math.floor(seconds), "second");
