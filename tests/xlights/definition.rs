@@ -1,6 +1,6 @@
 //! deploy/pixelbridge.xcontroller promises xLights only what the node can do.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
@@ -47,19 +47,31 @@ fn variants() -> BTreeMap<String, Variant> {
 fn every_variant_takes_its_longest_port_its_last_port_and_each_of_its_chips() {
     let variants = variants();
     assert_eq!(variants["Pico"]["MaxPixelPort"], ["16"]);
+    let mut tried = BTreeSet::new();
     for (name, variant) in variants {
-        assert!(!variant.contains_key("SupportsUpload"), "xLights has no driver for us");
+        assert!(variant.contains_key("SupportsUpload") && !variant.contains_key("DDPStartsAtOne"));
+        assert_eq!(variant["ConfigDriver"], ["FPP"]);
+        assert_eq!(variant["fppStringFileName"], ["co-pixelStrings"]);
         assert_eq!(variant["InputProtocols"], ["ddp", "e131", "artnet"]);
         let limit = |key: &str| variant[key][0].parse::<u32>().unwrap();
-        let options = ["--output", name.split(' ').next().unwrap()];
-        let longest = line("a", "1", limit("MaxPixelPortChannels") / 3, limit("MaxPixelPort"), "");
-        assert_eq!(Show::new(YARD, &[longest]).import("Yard", &options).warnings, "");
+        let output = name.split(' ').next().unwrap().replace("Any", "virtual");
+        let import = |model| {
+            let import = Show::new(YARD, &[model]).import("Yard", &["--output", &output]);
+            let is_of_the_hat = |line: &str| line.contains("the hat is taken to be");
+            assert!(import.warnings.lines().all(is_of_the_hat), "{name}: {}", import.warnings);
+        };
+        // No hat that is for sale has every port that `pins` and `latches` allow.
+        let last_port = if output == "DPI" { limit("MaxPixelPort").min(52) } else { limit("MaxPixelPort") };
+        import(line("a", "1", limit("MaxPixelPortChannels") / 3, last_port, ""));
+        if !tried.insert(output.clone()) {
+            continue;
+        }
         for chip in &variant["PixelProtocols"] {
-            let colours = if chip.ends_with("rgbw") { "RGBW" } else { "RGB" };
+            let has_white = ["sk6812rgbw", "ws2814", "tm1814", "ucs8904"].contains(&chip.as_str());
+            let colours = if has_white { "RGBW" } else { "RGB" };
             let nodes =
                 format!(r#"DisplayAs="Single Line" parm2="5" StringType="{colours} Nodes""#);
-            let model = model("a", "1", &nodes, &format!(r#"Port="1" Protocol="{chip}""#));
-            assert_eq!(Show::new(YARD, &[model]).import("Yard", &options).warnings, "");
+            import(model("a", "1", &nodes, &format!(r#"Port="1" Protocol="{chip}""#)));
         }
     }
 }

@@ -69,7 +69,22 @@ impl Show {
         self.write("config.toml", &text);
         let check = pixelbridge().arg("check").current_dir(self.path()).output().unwrap();
         assert!(check.status.success(), "{}", String::from_utf8_lossy(&check.stderr));
-        Import { config: text.parse().unwrap(), text, warnings }
+        let import = Import::of(text, warnings);
+        // With another output, the file's ports are not xLights'.
+        if !options.contains(&"--output") {
+            let networks = fs::read_to_string(self.path().join("xlights_networks.xml")).unwrap();
+            crate::parity::assert_upload_agrees(&networks, &import);
+        }
+        import
+    }
+
+    /// Imports `Yard` into a file with this text. Also gives what the command printed.
+    pub fn import_over(&self, config: &str, options: &[&str]) -> (Import, String) {
+        self.write("config.toml", config);
+        let (succeeded, said, warnings) =
+            self.run(&[&["--controller", "Yard", "--in-place"], options].concat());
+        assert!(succeeded, "{warnings}");
+        (Import::of(fs::read_to_string(self.path().join("config.toml")).unwrap(), warnings), said)
     }
 
     /// The message of an import that must fail, and print no configuration.
@@ -80,8 +95,9 @@ impl Show {
     }
 
     fn run(&self, arguments: &[&str]) -> (bool, String, String) {
-        let output =
-            pixelbridge().arg("import-xlights").arg(self.path()).args(arguments).output().unwrap();
+        let mut command = pixelbridge();
+        command.current_dir(self.path()).arg("import-xlights").arg(self.path()).args(arguments);
+        let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         (output.status.success(), text(output.stdout), text(output.stderr))
     }
@@ -103,6 +119,10 @@ pub struct Import {
 }
 
 impl Import {
+    pub fn of(text: String, warnings: String) -> Self {
+        Self { config: text.parse().unwrap(), text, warnings }
+    }
+
     /// For each strand, the values of some keys, such as "name port", with `-` for an absent one.
     pub fn strands(&self, keys: &str) -> Vec<String> {
         self.rows("strand", keys)

@@ -220,3 +220,45 @@ fn wiring_that_a_node_cannot_drive_is_refused_not_printed() {
     let show = Show::new(YARD, &[line("a", "1", 70, 1, r#"Protocol="gece""#)]);
     assert_says(&show.refusal(&["--controller", "Yard"]), &["70 GE bulbs"]);
 }
+
+#[test]
+fn every_name_that_xlights_has_for_a_ws2811_is_taken() {
+    let names = "apa104 apa106 cs8812 ge8822 gs8202 gs8206 gs8208 ink1002 ink1003 lb1908 lpd1882 \
+        lx1203 p9883 pl9823 sk6813 sk6822 sm16703 sm16711 sm16712 tm1803 tm1804 tm1809 tm1812 tm1914 \
+        ucs1903 ucs1904 ucs1909 ucs1912 ucs2903 ucs2909 ucs2912 ucs9812 ws2818 tm18xx ws281x \
+        ws2811v1.4 gs820x gs8206/8";
+    let on_its_own_port = |(name, port)| line(name, "1", 5, port, &format!(r#"Protocol="{name}""#));
+    let models: Vec<_> = names.split(' ').zip(1..).map(on_its_own_port).collect();
+    let import = import(&models);
+    assert_eq!(import.strands("chip"), vec!["ws2811"; models.len()]);
+    assert_eq!(import.warnings, "");
+}
+
+#[test]
+fn a_controller_of_led_panels_is_named_as_one_and_left_out() {
+    let panel = |connection| model("P5", "1", r#"DisplayAs="Horiz Matrix" parm1="224" parm2="128""#, connection);
+    for kind in ["LED Panels", "Octoscroller", "Pi4/Pi5 Virtual Matrix"] {
+        let networks = YARD.replace("Name", &format!(r#"Vendor="FPP" Model="{kind}" Name"#));
+        let show = Show::new(&networks, &[panel(r#"Protocol="""#)]);
+        let message = show.refusal(&["--controller", "Yard", "--output", "pico"]);
+        assert_says(&message, &["\"Yard\" is left out", "LED panel", kind]);
+    }
+    let beside_pixels =
+        import(&[panel(r#"Port="1" Protocol="LED Panel Matrix""#), line("a", "100000", 5, 1, "")]);
+    assert_eq!(beside_pixels.strands("name"), ["a"]);
+    beside_pixels.warns(&["\"P5\" is left out", "led panel"]);
+}
+
+#[test]
+fn ports_go_on_one_hat_that_has_enough_of_them() {
+    let on_port = |port, options: &[&str]| {
+        let show = Show::new(YARD, &[line("a", "1", 5, port, "")]);
+        show.import("Yard", &[&["--output", "dpi"], options].concat())
+    };
+    let guessed = on_port(24, &[]);
+    assert_eq!(guessed.rows("output", "type hat"), ["dpi dpipixels-24"]);
+    guessed.warns(&["dpipixels-24", "--hat"]);
+    assert_eq!(on_port(48, &[]).strands("output port"), ["dpi 48"]);
+    let named = on_port(2, &["--hat", "pihat"]);
+    assert_eq!((named.rows("output", "hat"), named.warnings), (vec!["pihat".to_owned()], String::new()));
+}
