@@ -172,7 +172,7 @@ fn a_model_of_grb_nodes_shows_true_colours_in_the_test_and_the_preview() {
     // Red, as xLights sends it to such a model. The bytes must go out as they are.
     Console::local().send(DDP, &kit::packet::ddp(0, &[0, 200, 0], true));
     node.spi(0).wait_for(&[0, 200, 0]);
-    kit::wait_for("a red preview", || http::get("/api/pixels?strand=a").body.ends_with(&[200, 0, 0]).then_some(()));
+    kit::wait_for("a red preview", || (http::get("/api/pixels").json()["strands"][0]["rgb"] == "c80000").then_some(()));
     http::as_owner("POST /api/test", r#"{"pattern": "red"}"#).expect(204);
     node.spi(0).wait_for(&[0, 255, 0]);
 }

@@ -39,7 +39,10 @@ pub fn assert_upload_agrees(networks_xml: &str, import: &Import) {
             "zigZag": number("zigzag").unwrap_or(0), "brightness": number("brightness").unwrap_or(100),
             "gamma": gamma.to_string()});
         let (nodes, port) = (number("pixels").unwrap() / group, number("port").unwrap() as usize);
-        let name = text("name").replace(" #", "-str-");
+        let name = match text("name").rsplit_once(" #") {
+            Some((model, number)) if number.parse::<u32>().is_ok() => format!("{model}-str-{number}"),
+            _ => text("name").to_owned(),
+        };
         prop(&name, start, nodes, port).of_chip(text("chip"), order.len() as u64).with(settings)
     };
     let props: Vec<Prop> = import.config["strand"].as_array().unwrap().iter().map(string).collect();
