@@ -1,5 +1,7 @@
 //! Turns each port's chain into strands. What xLights leaves unset stays as the node has it.
 
+use std::mem::take;
+
 use anyhow::{Context, Result, ensure};
 
 use super::addresses::{self, Addresses};
@@ -165,9 +167,8 @@ impl<'a> Builder<'a> {
     /// Gives a string its addresses, which may take several strands.
     fn address(&mut self, mut whole: Strand) -> Vec<Strand> {
         let held = self.held.named(&whole.name);
-        let is_received = self.addresses.receives(&whole.channels);
-        let mut parts = if is_received {
-            self.addresses.split(&whole, self.warnings)
+        let mut parts = if self.addresses.receives(&whole.channels) {
+            self.split(&whole)
         } else if self.plan.universes_are_assumed {
             let what = "the node does not know the universes of some models, so only DDP and \
                         sequences light them until Upload Input is pressed";
@@ -188,25 +189,31 @@ impl<'a> Builder<'a> {
                 only.pixels = held.pixels;
             }
         }
+        parts
+    }
+
+    fn split(&mut self, whole: &Strand) -> Vec<Strand> {
+        let mut parts = self.addresses.split(whole, self.warnings);
         for part in parts.iter_mut().skip(1) {
             part.name = self.names.claim(&part.name);
         }
         parts
     }
 
-    /// Pixels that are never received become nulls. Nulls that were only kept from the node hold
-    /// those already, and must not grow each time.
+    /// Pixels that are never received become nulls. Nulls that come back just as the node had them
+    /// include those already, and must not grow with each upload.
     fn split_with_dark_pixels(&mut self, mut whole: Strand, held: Option<&Strand>) -> Vec<Strand> {
-        let (nulls, end_nulls) = (whole.nulls, whole.end_nulls);
-        (whole.nulls, whole.end_nulls) = (0, 0);
-        let mut parts = self.addresses.split(&whole, self.warnings);
-        let total =
-            |dark: u64, own: u64, had| if had == Some(own) { dark.max(own) } else { dark + own };
+        let (nulls, end_nulls) = (take(&mut whole.nulls), take(&mut whole.end_nulls));
+        let mut parts = self.split(&whole);
+        let total = |part: &Strand, asked: u64, key: fn(&Strand) -> u64| {
+            let had = self.held.named(&part.name).filter(|_| held.map(key) == Some(asked));
+            had.map_or(key(part) + asked, |had| key(part).max(key(had)))
+        };
         if let Some(first) = parts.first_mut() {
-            first.nulls = total(first.nulls, nulls, held.map(|held| held.nulls));
+            first.nulls = total(first, nulls, |strand| strand.nulls);
         }
         if let Some(last) = parts.last_mut() {
-            last.end_nulls = total(last.end_nulls, end_nulls, held.map(|held| held.end_nulls));
+            last.end_nulls = total(last, end_nulls, |strand| strand.end_nulls);
         }
         parts
     }

@@ -15,8 +15,16 @@ const REQUEST_LIMIT: Duration = Duration::from_secs(12);
 const PIECE_LIMIT: Duration = Duration::from_secs(180);
 pub const OUTPUTS: &str = "/api/channel/output/co-pixelStrings";
 pub const INPUTS: &str = "/api/channel/output/universeInputs";
-const SETTINGS: [&str; 8] =
-    ["groupCount", "reverse", "colorOrder", "nullNodes", "endNulls", "zigZag", "brightness", "gamma"];
+const SETTINGS: [&str; 8] = [
+    "groupCount",
+    "reverse",
+    "colorOrder",
+    "nullNodes",
+    "endNulls",
+    "zigZag",
+    "brightness",
+    "gamma",
+];
 
 /// One string of a model.
 #[derive(Clone, Debug)]
@@ -89,12 +97,15 @@ impl XLights {
     /// Opens a connection and sends a request's head.
     pub fn begin(&self, request: &str, headers: &[&str], body_len: usize) -> TcpStream {
         kit::net::isolate();
-        let mut stream = TcpStream::connect_timeout(&(self.address, 80).into(), CONNECT_LIMIT).unwrap();
+        let mut stream =
+            TcpStream::connect_timeout(&(self.address, 80).into(), CONNECT_LIMIT).unwrap();
         let limit = if request.starts_with("PATCH") { PIECE_LIMIT } else { REQUEST_LIMIT };
         stream.set_read_timeout(Some(limit)).unwrap();
-        let basic = |word| format!("Authorization: Basic {}", STANDARD.encode(format!("admin:{word}")));
+        let basic =
+            |word| format!("Authorization: Basic {}", STANDARD.encode(format!("admin:{word}")));
         let own = [Some(format!("Host: {}", self.address)), self.password.as_ref().map(basic)];
-        let all: Vec<&str> = own.iter().flatten().map(|s| &**s).chain(headers.iter().copied()).collect();
+        let all: Vec<&str> =
+            own.iter().flatten().map(|s| &**s).chain(headers.iter().copied()).collect();
         stream.write_all(http::head(request, &all, body_len).as_bytes()).unwrap();
         stream
     }
@@ -124,7 +135,8 @@ impl XLights {
             return false;
         }
         let info = self.get("/api/system/info").expect(200).json();
-        let level = (info["majorVersion"].as_u64().unwrap(), info["minorVersion"].as_u64().unwrap());
+        let level =
+            (info["majorVersion"].as_u64().unwrap(), info["minorVersion"].as_u64().unwrap());
         assert!(level >= (9, 0), "xLights would ask for a restart");
         true
     }
@@ -154,12 +166,16 @@ impl XLights {
         let runs: Vec<Value> = match &self.inputs {
             Inputs::Ddp if is_enabled => return,
             Inputs::Ddp => Vec::new(),
-            Inputs::Universes(kind, start, all) if all.is_sorted_by(|a, b| (a.0 + 1, a.1) == *b) => {
+            Inputs::Universes(kind, start, all)
+                if all.is_sorted_by(|a, b| (a.0 + 1, a.1) == *b) =>
+            {
                 vec![run(kind, *start, all[0], all.len())]
             }
             Inputs::Universes(kind, start, all) => {
                 let before = |index| all[..index].iter().map(|u| u64::from(u.1)).sum::<u64>();
-                (0..all.len()).map(|index| run(kind, start + before(index), all[index], 1)).collect()
+                (0..all.len())
+                    .map(|index| run(kind, start + before(index), all[index], 1))
+                    .collect()
             }
         };
         let inputs = json!({"type": "universes", "enabled": 1, "timeout": 1000, "startChannel": 1,
@@ -189,8 +205,12 @@ impl XLights {
         let known: Vec<Value> = ports.flat_map(|port| list(&port["virtualStrings"])).collect();
         for string in &known {
             let is_text = |key| ["colorOrder", "gamma", "description"].contains(&key);
-            let fits = |key| if is_text(key) { string[key].is_string() } else { string[key].is_number() };
-            assert!(SETTINGS.into_iter().chain(["description"]).all(fits), "xLights throws on {string}");
+            let fits =
+                |key| if is_text(key) { string[key].is_string() } else { string[key].is_number() };
+            assert!(
+                SETTINGS.into_iter().chain(["description"]).all(fits),
+                "xLights throws on {string}"
+            );
         }
         let mut ports: Vec<Value> = (0..self.ports).map(|n| json!({"portNumber": n})).collect();
         for prop in &self.props {

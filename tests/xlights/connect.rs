@@ -25,14 +25,28 @@ const SONG: &str = "Noël.wav";
 /// A second of silence.
 fn song() -> Vec<u8> {
     let (rate, data) = (8000u32, 16_000u32);
-    let format = [&b"fmt \x10\0\0\0\x01\0\x01\0"[..], &rate.to_le_bytes(), &(2 * rate).to_le_bytes(), b"\x02\0\x10\0"];
-    let head = [&b"RIFF"[..], &(36 + data).to_le_bytes(), b"WAVE", &format.concat(), b"data", &data.to_le_bytes()];
+    let format = [
+        &b"fmt \x10\0\0\0\x01\0\x01\0"[..],
+        &rate.to_le_bytes(),
+        &(2 * rate).to_le_bytes(),
+        b"\x02\0\x10\0",
+    ];
+    let head = [
+        &b"RIFF"[..],
+        &(36 + data).to_le_bytes(),
+        b"WAVE",
+        &format.concat(),
+        b"data",
+        &data.to_le_bytes(),
+    ];
     [head.concat(), vec![0; data as usize]].concat()
 }
 
 fn encoded(name: &str) -> String {
     let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-@*_.".contains(&byte);
-    name.bytes().map(|b| if plain(b) { char::from(b).to_string() } else { format!("%{b:02x}") }).collect()
+    name.bytes()
+        .map(|b| if plain(b) { char::from(b).to_string() } else { format!("%{b:02x}") })
+        .collect()
 }
 
 fn piece_headers(name: &str, offset: usize, length: usize) -> [String; 5] {
@@ -61,7 +75,9 @@ impl XLights {
     fn add_to_playlist(&self, entry: Option<Value>) {
         let mut playlist = self.get_json("/api/playlist/Show").unwrap_or(json!({}));
         let mut entries = playlist["mainPlaylist"].as_array().cloned().unwrap_or_default();
-        let is_same = |a: &Value, b: &Value| ["type", "sequenceName", "mediaName"].iter().all(|k| a[k] == b[k]);
+        let is_same = |a: &Value, b: &Value| {
+            ["type", "sequenceName", "mediaName"].iter().all(|k| a[k] == b[k])
+        };
         let missing = entry.filter(|entry| !entries.iter().any(|other| is_same(entry, other)));
         entries.extend(missing);
         playlist["mainPlaylist"] = if entries.is_empty() { Value::Null } else { entries.into() };
@@ -84,7 +100,8 @@ impl XLights {
             let first: u32 = first.parse().unwrap();
             (first, last.parse::<u32>().unwrap() - first + 1)
         };
-        let ranges: Vec<_> = info["channelRanges"].as_str().unwrap().split(',').map(range).collect();
+        let ranges: Vec<_> =
+            info["channelRanges"].as_str().unwrap().split(',').map(range).collect();
 
         let mut sent = Vec::new();
         let meta = self.get_json(&format!("/api/media/{}/meta", encoded(SONG)));
@@ -96,7 +113,9 @@ impl XLights {
             "StepTime": 25, "CompressionType": 1, "Version": "2.2",
             "Ranges": ranges.iter().map(|r| json!({"Start": r.0, "Length": r.1})).collect::<Value>()});
         let meta = self.get_json(&format!("/api/sequence/{}/meta", encoded(SEQUENCE)));
-        if meta.is_none_or(|meta| wanted.as_object().unwrap().iter().any(|(key, v)| meta[key] != *v)) {
+        if meta
+            .is_none_or(|meta| wanted.as_object().unwrap().iter().any(|(key, v)| meta[key] != *v))
+        {
             let part = |&(first, len): &(u32, u32)| show[first as usize..][..len as usize].to_vec();
             let frame: Vec<u8> = ranges.iter().flat_map(part).collect();
             let file = Fseq { ranges, song: Some(r"C:\Show\Noël.wav"), ..Fseq::new(Format::Zstd) };
@@ -112,7 +131,8 @@ impl XLights {
 /// Every file in the library, hidden ones too.
 fn library(node: &Node) -> Vec<String> {
     let entries = fs::read_dir(node.machine.path("sequences")).into_iter().flatten();
-    let mut names: Vec<_> = entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> =
+        entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -162,7 +182,10 @@ fn xlights_discovers_a_node_uploads_48_ports_and_sends_a_sequence_that_lights_th
         emulator.catch_up();
         let is_lit = |port: usize| {
             let wave = emulator.wave((port - 1) / 16, (port - 1) % 16 + 1);
-            one_wire::frames("ws2811", wave).unwrap().iter().any(|frame| frame.bytes == on_the_wire(port))
+            one_wire::frames("ws2811", wave)
+                .unwrap()
+                .iter()
+                .any(|frame| frame.bytes == on_the_wire(port))
         };
         (1..=48).all(is_lit).then_some(())
     });
@@ -191,8 +214,15 @@ fn what_is_unchanged_is_skipped_and_a_sparse_file_goes_stale_when_strands_move()
 fn a_sequence_whose_song_changes_is_in_its_playlist_once() {
     let _node = start(FIRST_STRAND);
     let xlights = XLights::with(&[]);
-    for (sequence, song) in [("a.fseq", "old.mp3"), ("b.fseq", "film.avi"), ("a.fseq", "new.mp3"), ("b.fseq", "film.avi")] {
-        xlights.add_to_playlist(Some(json!({"type": "both", "sequenceName": sequence, "mediaName": song})));
+    for (sequence, song) in [
+        ("a.fseq", "old.mp3"),
+        ("b.fseq", "film.avi"),
+        ("a.fseq", "new.mp3"),
+        ("b.fseq", "film.avi"),
+    ] {
+        xlights.add_to_playlist(Some(
+            json!({"type": "both", "sequenceName": sequence, "mediaName": song}),
+        ));
     }
     let entries = xlights.get_json("/api/playlist/Show").unwrap()["mainPlaylist"].take();
     let names = entries.as_array().unwrap().iter().map(|e| [&e["sequenceName"], &e["mediaName"]]);
@@ -204,7 +234,8 @@ fn a_file_that_is_broken_off_leaves_nothing_and_can_be_sent_again() {
     let node = start(FIRST_STRAND);
     let (xlights, song) = (XLights::with(&[]), song());
     let headers = piece_headers(SONG, 0, song.len());
-    let mut cut = xlights.begin("PATCH /api/file/music", &headers.each_ref().map(|s| &**s), song.len());
+    let mut cut =
+        xlights.begin("PATCH /api/file/music", &headers.each_ref().map(|s| &**s), song.len());
     cut.write_all(&song[..100]).unwrap();
     kit::wait_for("the part", || library(&node).pop());
     drop(cut);

@@ -61,7 +61,8 @@ fn every_variant_takes_its_longest_port_its_last_port_and_each_of_its_chips() {
             assert!(import.warnings.lines().all(is_of_the_hat), "{name}: {}", import.warnings);
         };
         // No hat that is for sale has every port that `pins` and `latches` allow.
-        let last_port = if output == "DPI" { limit("MaxPixelPort").min(52) } else { limit("MaxPixelPort") };
+        let last_port =
+            if output == "DPI" { limit("MaxPixelPort").min(52) } else { limit("MaxPixelPort") };
         import(line("a", "1", limit("MaxPixelPortChannels") / 3, last_port, ""));
         if !tried.insert(output.clone()) {
             continue;

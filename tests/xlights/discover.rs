@@ -41,11 +41,19 @@ fn shared_socket(port: u16, group: Ipv4Addr, interface: Ipv4Addr) -> UdpSocket {
 }
 
 /// Asks again and again, until a datagram comes that `read` can use.
-fn ask<T>(socket: &UdpSocket, to: (Ipv4Addr, u16), query: &[u8], read: impl Fn(&[u8]) -> Option<T>) -> T {
+fn ask<T>(
+    socket: &UdpSocket,
+    to: (Ipv4Addr, u16),
+    query: &[u8],
+    read: impl Fn(&[u8]) -> Option<T>,
+) -> T {
     let mut buffer = [0; 2048];
     kit::wait_for("an answer", || {
         socket.send_to(query, to).unwrap();
-        (0..20).map_while(|_| socket.recv(&mut buffer).ok().map(|len| read(&buffer[..len]))).flatten().next()
+        (0..20)
+            .map_while(|_| socket.recv(&mut buffer).ok().map(|len| read(&buffer[..len])))
+            .flatten()
+            .next()
     })
 }
 
@@ -79,7 +87,9 @@ pub fn look_at(xlights: &XLights) -> Value {
     assert_eq!(system["address"], xlights.address.to_string());
     assert!((1..0x80).contains(&system["typeId"].as_u64().unwrap()));
     assert_eq!([&system["hostname"], &system["uuid"]], [&info["HostName"], &info["uuid"]]);
-    assert!(!info["uuid"].as_str().unwrap().is_empty() && info["Version"].as_str().unwrap().len() > 2);
+    assert!(
+        !info["uuid"].as_str().unwrap().is_empty() && info["Version"].as_str().unwrap().len() > 2
+    );
     assert!(info["multisync"].is_boolean() && info.get("zip").is_none());
     for shown in [&info["Platform"], &info["HostDescription"], &system["type"]] {
         assert_eq!(shown, "pixelbridge");
@@ -87,10 +97,14 @@ pub fn look_at(xlights: &XLights) -> Value {
     let outputs = xlights.get_json(OUTPUTS).expect("without it, no variant is chosen");
     assert!(outputs["channelOutputs"][0]["enabled"].is_u64());
     assert_eq!(outputs["channelOutputs"][0]["subType"], info["capeInfo"]["id"]);
-    for harmless in ["/api/channel/output/channelOutputsJSON", "/api/channel/output/co-other", "/api/cape"] {
+    for harmless in
+        ["/api/channel/output/channelOutputsJSON", "/api/channel/output/co-other", "/api/cape"]
+    {
         xlights.get(harmless).expect(404);
     }
-    assert!(["/api/playlists", "/api/proxies"].iter().all(|p| xlights.get_json(p).unwrap().is_array()));
+    assert!(
+        ["/api/playlists", "/api/proxies"].iter().all(|p| xlights.get_json(p).unwrap().is_array())
+    );
     info
 }
 
@@ -103,7 +117,10 @@ fn a_ping_by_any_road_finds_the_node_with_its_name() {
             assert_eq!(found, (NODE, "Front yard".to_owned()));
         }
         let info = look_at(&XLights { address: NODE, ..XLights::with(&[]) });
-        assert_eq!([&info["HostName"], &info["Mode"], &info["channelRanges"]], ["Front yard", "player", "0-149"]);
+        assert_eq!(
+            [&info["HostName"], &info["Mode"], &info["channelRanges"]],
+            ["Front yard", "player", "0-149"]
+        );
     });
 }
 
@@ -157,7 +174,8 @@ fn mdns_finds_the_node_beside_another_responder_and_only_while_upload_is_on() {
         let socket = shared_socket(MDNS_PORT, MDNS_GROUP, COMPUTER);
         ask(&socket, (MDNS_GROUP, MDNS_PORT), QUERY, |packet| {
             let is_answer = packet[2] & 0x80 != 0 && has(packet, b"\x05_fppd\x04_udp");
-            (is_answer && has(packet, b"\x0AFront yard") && has(packet, &address_record)).then_some(())
+            (is_answer && has(packet, b"\x0AFront yard") && has(packet, &address_record))
+                .then_some(())
         });
     });
     let mut heard = [0; 2048];

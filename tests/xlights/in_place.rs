@@ -96,7 +96,10 @@ fn a_file_that_an_import_printed_needs_no_change() {
 fn asking_for_an_output_uses_those_that_are_there_and_adds_the_rest() {
     let show = Show::new(YARD, &[line("Arch", "1", 5, 1, ""), line("Far", "16", 5, 17, "")]);
     let (picos, _) = show.import_over(WORKING, &["--output", "pico"]);
-    assert_eq!(picos.strands("name output port max_current_ma"), ["Arch garage 1 3000", "Far pico-2 1 -"]);
+    assert_eq!(
+        picos.strands("name output port max_current_ma"),
+        ["Arch garage 1 3000", "Far pico-2 1 -"]
+    );
     assert_eq!(picos.rows("output", "device")[1], "/dev/ttyACM0");
 
     let (hat, _) = show.import_over(WORKING, &["--output", "dpi", "--hat", "dpipixels-24"]);
@@ -119,18 +122,28 @@ fn the_page_lists_the_controllers_shows_what_will_change_and_applies_it() {
     let show = Show::new(&networks, &[line("&lt;b>Arch", "1", 2, 7, r#"Protocol="ws2801""#)]);
     let listing = post(&show, "", &[]).expect(200).json();
     assert_eq!(listing["controller"], json!(null));
-    assert_eq!(listing["controllers"][1]["description"], "E1.31 to 10.0.0.8, universe 1, 510 channels (900001-900510)");
-    assert_says(&post(&show, "&controller=Shed", &[]).expect(200).json()["refusal"].to_string(), &["no pixels"]);
+    assert_eq!(
+        listing["controllers"][1]["description"],
+        "E1.31 to 10.0.0.8, universe 1, 510 channels (900001-900510)"
+    );
+    assert_says(
+        &post(&show, "&controller=Shed", &[]).expect(200).json()["refusal"].to_string(),
+        &["no pixels"],
+    );
     post(&show, "&controller=Shed&apply=true", &[]).expect(400).saying("no pixels");
 
     assert_eq!(post(&show, "&controller=Yard", &[]).json()["needs_output"], true);
     let preview = post(&show, "&controller=Yard&output=spi", &[]).expect(200).json();
-    assert_eq!(preview["changes"][1]["text"], "Strand \"<b>Arch\" is added: 2 pixels on port 1 of spi0.");
+    assert_eq!(
+        preview["changes"][1]["text"],
+        "Strand \"<b>Arch\" is added: 2 pixels on port 1 of spi0."
+    );
     assert_eq!(rig::saved(&node).text, before);
 
     let apply = "&controller=Yard&output=spi&apply=true";
     post(&show, apply, &["If-Match: \"older\""]).expect(412);
-    let applied = post(&show, apply, &[&format!("If-Match: {}", preview["revision"])]).expect(200).json();
+    let applied =
+        post(&show, apply, &[&format!("If-Match: {}", preview["revision"])]).expect(200).json();
     assert_eq!((&applied["applied"], &applied["changes"]), (&json!(true), &preview["changes"]));
     Console::local().send(DDP, &kit::packet::ddp(0, &[1, 2, 3, 4, 5, 6], true));
     node.spi(0).wait_for(&[1, 2, 3, 4, 5, 6]);
@@ -150,7 +163,9 @@ fn files_dropped_on_the_page_have_the_importers_limits_and_errors() {
     let mut stream = http::connect(http::PORT);
     let head = http::head("POST /api/import?networks_bytes=9", &[&http::bearer(TOKEN)], 300 << 20);
     std::io::Write::write_all(&mut stream, head.as_bytes()).unwrap();
-    Answer::read(&mut stream).expect(413).saying("xlights_rgbeffects.xml: it is larger than the limit of 256 MiB");
+    Answer::read(&mut stream)
+        .expect(413)
+        .saying("xlights_rgbeffects.xml: it is larger than the limit of 256 MiB");
 
     let layout = format!("\u{FEFF}<xrgb><models>{}</models></xrgb>", line("Noël", "1", 5, 1, ""));
     show.write_layout(layout.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
@@ -172,7 +187,9 @@ fn a_model_of_grb_nodes_shows_true_colours_in_the_test_and_the_preview() {
     // Red, as xLights sends it to such a model. The bytes must go out as they are.
     Console::local().send(DDP, &kit::packet::ddp(0, &[0, 200, 0], true));
     node.spi(0).wait_for(&[0, 200, 0]);
-    kit::wait_for("a red preview", || (http::get("/api/pixels").json()["strands"][0]["rgb"] == "c80000").then_some(()));
+    kit::wait_for("a red preview", || {
+        (http::get("/api/pixels").json()["strands"][0]["rgb"] == "c80000").then_some(())
+    });
     http::as_owner("POST /api/test", r#"{"pattern": "red"}"#).expect(204);
     node.spi(0).wait_for(&[0, 255, 0]);
 }

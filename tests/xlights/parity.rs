@@ -18,11 +18,13 @@ pub fn assert_upload_agrees(networks_xml: &str, import: &Import) {
     let span = import.text.lines().next().unwrap().rsplit_once('(').unwrap().1;
     let (first, last) = span.split_once(')').unwrap().0.split_once('-').unwrap();
     let ours = first.parse().unwrap()..=last.parse().unwrap();
-    let networks: Vec<_> = networks(networks_xml).into_iter().filter(|n| ours.contains(&n.start)).collect();
+    let networks: Vec<_> =
+        networks(networks_xml).into_iter().filter(|n| ours.contains(&n.start)).collect();
     let is_relative = import.text.contains("--for-sequences.");
 
     let string = |strand: &toml::Value| {
-        let number = |key| strand.get(key).map(|value: &toml::Value| value.as_integer().unwrap() as u64);
+        let number =
+            |key| strand.get(key).map(|value: &toml::Value| value.as_integer().unwrap() as u64);
         let text = |key| strand.get(key).map_or("W", |value: &toml::Value| value.as_str().unwrap());
         let start = match number("universe") {
             Some(universe) => {
@@ -40,14 +42,20 @@ pub fn assert_upload_agrees(networks_xml: &str, import: &Import) {
             "gamma": gamma.to_string()});
         let (nodes, port) = (number("pixels").unwrap() / group, number("port").unwrap() as usize);
         let name = match text("name").rsplit_once(" #") {
-            Some((model, number)) if number.parse::<u32>().is_ok() => format!("{model}-str-{number}"),
+            Some((model, number)) if number.parse::<u32>().is_ok() => {
+                format!("{model}-str-{number}")
+            }
             _ => text("name").to_owned(),
         };
         prop(&name, start, nodes, port).of_chip(text("chip"), order.len() as u64).with(settings)
     };
     let props: Vec<Prop> = import.config["strand"].as_array().unwrap().iter().map(string).collect();
     let inputs = match networks[0].kind {
-        Some(kind) => Inputs::Universes(kind, *ours.start(), networks.iter().map(|n| (n.universe, n.size)).collect()),
+        Some(kind) => Inputs::Universes(
+            kind,
+            *ours.start(),
+            networks.iter().map(|n| (n.universe, n.size)).collect(),
+        ),
         None => Inputs::Ddp,
     };
     assert_same(&XLights { inputs, ..XLights::with(&props) }, import, KEYS);
@@ -81,7 +89,8 @@ fn networks(xml: &str) -> Vec<Network> {
         let text = |name| Some(tag.try_get_attribute(name).unwrap()?.value.into_owned());
         let number = |name| text(name).map_or(1, |text| text.parse::<u32>().unwrap());
         let kinds = [("E131", E131), ("ArtNet", ART_NET)];
-        let kind = kinds.iter().find(|(name, _)| text("NetworkType").unwrap() == *name).map(|k| k.1);
+        let kind =
+            kinds.iter().find(|(name, _)| text("NetworkType").unwrap() == *name).map(|k| k.1);
         for index in 0..number("NumUniverses") {
             let size = number("MaxChannels");
             networks.push(Network { kind, universe: number("BaudRate") + index, start, size });
@@ -96,14 +105,22 @@ fn networks(xml: &str) -> Vec<Network> {
 #[test]
 fn a_string_that_is_cut_or_partly_dark_is_the_same_by_both_roads() {
     let sizes = [(1, 30), (2, 60), (3, 61), (9, 29)];
-    let networks = controller("Shed", "E131", "10.0.0.8", &[(50, 30)]) + &controller("Roof", "E131", "10.0.0.9", &sizes);
+    let networks = controller("Shed", "E131", "10.0.0.8", &[(50, 30)])
+        + &controller("Roof", "E131", "10.0.0.9", &sizes);
     for (xml, json) in [
         ("", json!({})),
-        (r#"reverse="1" nullNodes="2" endNullNodes="1""#, json!({"reverse": 1, "nullNodes": 2, "endNulls": 1})),
+        (
+            r#"reverse="1" nullNodes="2" endNullNodes="1""#,
+            json!({"reverse": 1, "nullNodes": 2, "endNulls": 1}),
+        ),
     ] {
         let import = Show::new(&networks, &[line("a", "25", 66, 1, xml)]).import("Roof", &[]);
         let inputs = Inputs::Universes(E131, 31, sizes.to_vec());
-        assert_same(&XLights { inputs, ..XLights::with(&[prop("a", 25, 66, 1).with(json)]) }, &import, KEYS);
+        assert_same(
+            &XLights { inputs, ..XLights::with(&[prop("a", 25, 66, 1).with(json)]) },
+            &import,
+            KEYS,
+        );
     }
 }
 
@@ -115,7 +132,12 @@ fn smart_remotes_single_colours_and_named_chips_are_the_same_by_both_roads() {
         line("on A", "31", 5, 1, r#"SmartRemote="1""#),
         model("bulb", "61", &nodes("Single Color White"), r#"Port="2""#),
         model("bulbs", "62", &nodes("Node Single Color"), r#"Port="2""#),
-        model("white", "101", &nodes("RGBW Nodes"), r#"Port="3" Protocol="sk6812rgbw" colorOrder="GRB""#),
+        model(
+            "white",
+            "101",
+            &nodes("RGBW Nodes"),
+            r#"Port="3" Protocol="sk6812rgbw" colorOrder="GRB""#,
+        ),
         model("generic", "121", &nodes("WRGB Nodes"), r#"Port="4""#),
         line("ge", "141", 5, 5, r#"Protocol="gece" groupCount="2""#),
     ]);

@@ -236,7 +236,9 @@ fn every_name_that_xlights_has_for_a_ws2811_is_taken() {
 
 #[test]
 fn a_controller_of_led_panels_is_named_as_one_and_left_out() {
-    let panel = |connection| model("P5", "1", r#"DisplayAs="Horiz Matrix" parm1="224" parm2="128""#, connection);
+    let panel = |connection| {
+        model("P5", "1", r#"DisplayAs="Horiz Matrix" parm1="224" parm2="128""#, connection)
+    };
     for kind in ["LED Panels", "Octoscroller", "Pi4/Pi5 Virtual Matrix"] {
         let networks = YARD.replace("Name", &format!(r#"Vendor="FPP" Model="{kind}" Name"#));
         let show = Show::new(&networks, &[panel(r#"Protocol="""#)]);
@@ -260,5 +262,8 @@ fn ports_go_on_one_hat_that_has_enough_of_them() {
     guessed.warns(&["dpipixels-24", "--hat"]);
     assert_eq!(on_port(48, &[]).strands("output port"), ["dpi 48"]);
     let named = on_port(2, &["--hat", "pihat"]);
-    assert_eq!((named.rows("output", "hat"), named.warnings), (vec!["pihat".to_owned()], String::new()));
+    assert_eq!(
+        (named.rows("output", "hat"), named.warnings),
+        (vec!["pihat".to_owned()], String::new())
+    );
 }

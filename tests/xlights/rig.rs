@@ -17,7 +17,7 @@ name = "preview"
 type = "virtual"
 
 [[strand]]
-name = "first"
+name = "example"
 output = "preview"
 chip = "ws2812b"
 pixels = 50
@@ -38,7 +38,9 @@ pub fn start(tables: &str) -> Node {
 
 /// An `[[output]]` for a Pico that is not plugged in.
 pub fn pico(name: &str) -> String {
-    format!("\n[[output]]\nname = \"{name}\"\ntype = \"board\"\nmodel = \"pico\"\ndevice = \"{name}\"\n")
+    format!(
+        "\n[[output]]\nname = \"{name}\"\ntype = \"board\"\nmodel = \"pico\"\ndevice = \"{name}\"\n"
+    )
 }
 
 pub fn saved(node: &Node) -> Import {

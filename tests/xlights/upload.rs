@@ -23,7 +23,10 @@ fn each_protocol_lights_the_wire_at_once_whichever_half_comes_first() {
     let (console, mut level) = (Console::local(), 0);
     for upload in [XLights::upload, XLights::auto_upload] {
         for inputs in [universes(E131, 3001, 7, 2), universes(ART_NET, 3001, 0, 1), Inputs::Ddp] {
-            upload(&XLights { inputs: inputs.clone(), ..XLights::with(std::slice::from_ref(&arch)) });
+            upload(&XLights {
+                inputs: inputs.clone(),
+                ..XLights::with(std::slice::from_ref(&arch))
+            });
             level += 1;
             let channels = [9, 9, 9, level, 2, 3, 4, 5, 6];
             let (port, packet) = match inputs {
@@ -51,7 +54,8 @@ fn every_setting_arrives_and_the_ports_run_through_the_real_outputs() {
         prop("Strip", 46, 5, 18).of_chip("ws2811", 4),
     ])
     .upload();
-    let keys = "name output port chip pixels group reverse order nulls end_nulls zigzag brightness gamma";
+    let keys =
+        "name output port chip pixels group reverse order nulls end_nulls zigzag brightness gamma";
     assert_eq!(
         saved(&node).strands(keys),
         [
@@ -63,7 +67,10 @@ fn every_setting_arrives_and_the_ports_run_through_the_real_outputs() {
     let upload = last_upload();
     assert_eq!([&upload["outcome"], &upload["from"]], ["applied", "127.0.0.1"]);
     assert_eq!(upload["summary"], "3 strands on 3 ports, 30 pixels");
-    assert_eq!(upload["changes"][0]["text"], "Strand \"Arch\" is added: 20 pixels on port 16 of left.");
+    assert_eq!(
+        upload["changes"][0]["text"],
+        "Strand \"Arch\" is added: 20 pixels on port 16 of left."
+    );
     assert_eq!(upload["changes"][3]["kind"], "removed");
 }
 
@@ -88,7 +95,8 @@ fn a_strand_that_moves_keeps_what_xlights_does_not_know() {
     let before = saved(&node).text;
     let old_xlights = |props: &[Prop]| XLights { sends_chips: false, ..XLights::with(props) };
     old_xlights(&[prop("Tree-str-2", 31, 20, 3)]).upload();
-    let expected = before.replace("pixels = 10", "pixels = 20").replace("channel = 1", "channel = 31");
+    let expected =
+        before.replace("pixels = 10", "pixels = 20").replace("channel = 1", "channel = 31");
     assert_eq!(saved(&node).text.replace("port = 3\n", ""), expected);
     assert_eq!(saved(&node).strands("port"), ["3"]);
 
@@ -168,7 +176,10 @@ fn either_half_alone_keeps_what_the_other_last_said() {
     xlights.props[1].start = 631;
     xlights.props.push(prop("Star", 5001, 10, 3));
     xlights.upload_output();
-    assert_eq!(saved(&node).strands(ADDRESS), ["Arch 7 1 - 1", "Cane 8 121 - 631", "Star - - - 5001"]);
+    assert_eq!(
+        saved(&node).strands(ADDRESS),
+        ["Arch 7 1 - 1", "Cane 8 121 - 631", "Star - - - 5001"]
+    );
     assert_says(&last_upload()["ignored"].to_string(), &["Upload Input"]);
 
     forget("# two\n");
@@ -204,10 +215,14 @@ fn a_refused_upload_changes_nothing_and_the_page_says_why() {
 
 #[test]
 fn a_chain_is_put_in_its_new_order_and_another_outputs_strands_are_left_alone() {
-    let tables = pico("pico") + &spi_strand(0, "ws2801", 5, "universe = 99").replace("strand0", "Star");
-    let node = kit::Node::start(&configuration(&tables).replace("upload = true", "upload = true\noutputs = [\"pico\"]"));
+    let tables =
+        pico("pico") + &spi_strand(0, "ws2801", 5, "universe = 99").replace("strand0", "Star");
+    let node = kit::Node::start(
+        &configuration(&tables).replace("upload = true", "upload = true\noutputs = [\"pico\"]"),
+    );
     XLights::with(&[prop("a", 1, 5, 1), prop("b", 16, 5, 1), prop("c", 31, 5, 1)]).upload();
-    let again = [prop("new", 1, 5, 1), prop("c", 16, 5, 1), prop("a", 31, 5, 1), prop("Star", 46, 5, 1)];
+    let again =
+        [prop("new", 1, 5, 1), prop("c", 16, 5, 1), prop("a", 31, 5, 1), prop("Star", 46, 5, 1)];
     XLights::with(&again).upload();
     assert_eq!(
         saved(&node).strands("name output"),

@@ -60,7 +60,8 @@ fn a_browser_that_remembers_the_password_cannot_be_made_to_use_it() {
     ] {
         arch().send(&format!("POST {OUTPUTS}"), headers, body.as_bytes()).expect(403);
     }
-    let asking = arch().send(&format!("OPTIONS {OUTPUTS}"), &["Origin: http://elsewhere.example"], b"");
+    let asking =
+        arch().send(&format!("OPTIONS {OUTPUTS}"), &["Origin: http://elsewhere.example"], b"");
     assert_eq!(asking.header("access-control-allow-origin"), None);
     assert_eq!((stamp(&node), last_upload()), (before, Value::Null));
 }
@@ -71,7 +72,10 @@ fn a_models_name_stays_text() {
     let name = "a\"\n[web]\ntoken = 'x' # \\ <b>\x1b[2J";
     let xlights = XLights::with(&[prop(name, 1, 5, 1), prop("", 16, 5, 2), prop("", 31, 5, 2)]);
     xlights.upload();
-    assert_eq!(saved(&node).strands("name"), ["a\"�[web]�token = 'x' # \\ <b>�[2J", "Port 2", "Port 2_1"]);
+    assert_eq!(
+        saved(&node).strands("name"),
+        ["a\"�[web]�token = 'x' # \\ <b>�[2J", "Port 2", "Port 2_1"]
+    );
     xlights.upload();
     assert_eq!(last_upload()["outcome"], "unchanged");
     assert!(!node.log().contains('\x1b'));
@@ -82,7 +86,8 @@ fn a_body_that_is_too_large_or_foreign_is_refused() {
     let node = start(FIRST_STRAND);
     let before = saved(&node).text;
     let run = |changes: Value| {
-        let mut run = json!({"type": 1, "id": 1, "universeCount": 1, "startChannel": 1, "channelCount": 510});
+        let mut run =
+            json!({"type": 1, "id": 1, "universeCount": 1, "startChannel": 1, "channelCount": 510});
         changes.as_object().unwrap().iter().for_each(|(key, value)| run[key] = value.clone());
         json!({"channelInputs": [{"universes": [run]}]})
     };
@@ -96,7 +101,8 @@ fn a_body_that_is_too_large_or_foreign_is_refused() {
         arch().post(INPUTS, &body).expect(400);
         assert_refused(&[words]);
     }
-    let head = arch().begin(&format!("POST {INPUTS}"), &["Content-Type: application/json"], 1 << 30);
+    let head =
+        arch().begin(&format!("POST {INPUTS}"), &["Content-Type: application/json"], 1 << 30);
     http::Answer::read(&mut { head }).expect(400);
     assert_refused(&["larger than 2 MiB"]);
     assert_eq!(saved(&node).text, before);
@@ -105,8 +111,22 @@ fn a_body_that_is_too_large_or_foreign_is_refused() {
 #[test]
 fn no_odd_value_in_an_upload_stops_the_node_or_spoils_its_file() {
     let mut node = start(FIRST_STRAND);
-    let odd = [json!(0), json!(1), json!(-1), json!(7), json!(65_535), json!(u32::MAX), json!(1e30),
-        json!(""), json!("W"), json!("RGBWW"), json!("é"), json!(null), json!([]), json!({})];
+    let odd = [
+        json!(0),
+        json!(1),
+        json!(-1),
+        json!(7),
+        json!(65_535),
+        json!(u32::MAX),
+        json!(1e30),
+        json!(""),
+        json!("W"),
+        json!("RGBWW"),
+        json!("é"),
+        json!(null),
+        json!([]),
+        json!({}),
+    ];
     let mut xlights = XLights::with(&[prop("a", 1, 10, 1), prop("b", 31, 10, 1)]);
     (xlights.ports, xlights.inputs) = (2, Inputs::Universes(E131, 1, vec![(1, 40), (3, 40)]));
     xlights.upload();

@@ -1,21 +1,21 @@
 //! The page's part in setting up from xLights: the import, the last upload and the definition.
 
-use std::net::SocketAddr;
+mod files;
+mod uploads;
+
 use std::sync::Arc;
 
 use axum::Json;
-use axum::body::{Body, HttpBody};
+use axum::body::Body;
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{Query, State};
-use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::IntoResponse;
+use axum::http::{HeaderMap, header};
 use axum::routing::{get, post};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 
 use super::access::Owner;
-use super::body::next_chunk;
 use super::refusal::Refusal;
 use super::site::{Routes, Site};
 use crate::chip::Chip;
@@ -24,14 +24,8 @@ use crate::dpi::{HATS, Hat};
 use crate::edit::Mistake;
 use crate::store;
 use crate::text::{printable, suggest};
-use crate::xlights::definition::{self, Variant};
-use crate::xlights::report::Record;
-use crate::xlights::show::{self, Show};
-use crate::xlights::{self, Change, Controller, Hardware, Options, PortMap, Stretch, Warnings};
-
-const HOW_TO_ASK: &str = "send xlights_networks.xml and then xlights_rgbeffects.xml as one body, \
-                          with the first one's size as ?networks_bytes=N";
-const MOST_BYTES: u64 = xlights::MAX_FILE_MIB << 20;
+use crate::xlights::show::Show;
+use crate::xlights::{self, Change, Controller, Hardware, Options, Warnings};
 
 /// A show's files are held in memory while they are read, so only one at a time.
 static READING: Semaphore = Semaphore::const_new(1);
@@ -39,8 +33,8 @@ static READING: Semaphore = Semaphore::const_new(1);
 pub fn routes() -> Routes {
     Routes::new()
         .route("/api/import", post(import))
-        .route("/api/xlights", get(uploads))
-        .route("/pixelbridge.xcontroller", get(download_definition))
+        .route("/api/xlights", get(uploads::get))
+        .route("/pixelbridge.xcontroller", get(uploads::download_definition))
 }
 
 #[derive(Deserialize)]
@@ -91,11 +85,11 @@ async fn import(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Json<Preview>, Refusal> {
-    let Query(request) =
-        request.map_err(|error| Refusal::bad_request(printable(&error.body_text()), HOW_TO_ASK))?;
+    let Query(request) = request
+        .map_err(|error| Refusal::bad_request(printable(&error.body_text()), files::HOW_TO_ASK))?;
     let (options, chip) = request.options()?;
     let turn = READING.acquire().await.map_err(|_| Refusal::stopping())?;
-    let bytes = read_files(body, request.networks_bytes).await?;
+    let bytes = files::receive(body, request.networks_bytes).await?;
 
     let (state, is_applying) = (site.store.state(), request.apply);
     let file = state.file.clone();
@@ -177,37 +171,6 @@ fn no_such_controller(name: &str) -> Refusal {
     Refusal::bad_request(cause, "leave out `controller` to have them listed")
 }
 
-async fn read_files(mut body: Body, networks_bytes: u64) -> Result<Vec<u8>, Refusal> {
-    let too_large = |name: &str, why: String| {
-        let fix = "check that it is the right file, or import it on a computer with import-xlights";
-        Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, format!("cannot read {name}: {why}"), fix)
-    };
-    let over_limit =
-        |name| too_large(name, format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20));
-    if networks_bytes > MOST_BYTES {
-        return Err(over_limit(show::NETWORKS_FILE));
-    }
-    let mut bytes = Vec::new();
-    let make_room = |bytes: &mut Vec<u8>, more: u64| {
-        if more > networks_bytes + MOST_BYTES - bytes.len() as u64 {
-            return Err(over_limit(show::LAYOUT_FILE));
-        }
-        let no_memory = |_| too_large(show::LAYOUT_FILE, "this node has too little memory".into());
-        bytes.try_reserve(more as usize).map_err(no_memory)
-    };
-    make_room(&mut bytes, body.size_hint().lower())?;
-    while let Some(chunk) = next_chunk(&mut body).await {
-        let chunk =
-            chunk.map_err(|_| Refusal::bad_request("the files are cut short", "try again"))?;
-        make_room(&mut bytes, chunk.len() as u64)?;
-        bytes.extend_from_slice(&chunk);
-    }
-    if networks_bytes > bytes.len() as u64 {
-        return Err(Refusal::bad_request("the body is shorter than `networks_bytes`", HOW_TO_ASK));
-    }
-    Ok(bytes)
-}
-
 fn preview(
     file: &ConfigFile,
     show: &Show,
@@ -250,41 +213,4 @@ fn output_choices() -> Vec<Choice> {
         label: value.get_help().map(ToString::to_string).unwrap_or_default(),
     };
     values.map(choice).collect()
-}
-
-#[derive(Serialize)]
-struct Uploads {
-    upload: bool,
-    listen: SocketAddr,
-    variant: &'static str,
-    ports: u64,
-    port_map: Vec<Stretch>,
-    #[serde(flatten)]
-    record: Record,
-}
-
-async fn uploads(State(site): State<Arc<Site>>) -> Json<Uploads> {
-    let config = &site.store.file().config;
-    let map = PortMap::of(config);
-    let variant = Variant::of(&map);
-    let ports = map.real().last().map_or(variant.ports, |stretch| stretch.last);
-    let shown = map.0.into_iter().filter(|stretch| stretch.first <= ports);
-    Json(Uploads {
-        upload: config.xlights.upload,
-        listen: config.xlights.listen,
-        variant: variant.name,
-        ports,
-        port_map: shown
-            .map(|stretch| Stretch { last: stretch.last.min(ports), ..stretch })
-            .collect(),
-        record: site.xlights.read(),
-    })
-}
-
-async fn download_definition() -> impl IntoResponse {
-    let headers = [
-        (header::CONTENT_TYPE, "application/octet-stream"),
-        (header::CONTENT_DISPOSITION, "attachment; filename=\"pixelbridge.xcontroller\""),
-    ];
-    (headers, definition::TEXT)
 }
