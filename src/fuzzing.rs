@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::config::Config;
-use crate::engine::{Cue, Engine, Sink};
+use crate::engine::{Cue, Engine, Layout, OutputIndex, Sink};
 use crate::protocol::Protocol;
 
 const PATCH: &str = "
@@ -21,8 +21,8 @@ static CONFIG: LazyLock<Config> = LazyLock::new(|| Config::parse(PATCH, "patch")
 struct LengthCheck;
 
 impl Sink for LengthCheck {
-    fn show(&mut self, output: usize, channels: &mut Vec<u8>, _cue: Option<Cue>) {
-        assert_eq!(channels.len(), CONFIG.outputs[output].channels_len());
+    fn show(&mut self, output: OutputIndex, channels: &mut Vec<u8>, _cue: Option<Cue>) {
+        assert_eq!(channels.len(), CONFIG.outputs[output.0].channels_len());
     }
 }
 
@@ -31,7 +31,7 @@ impl Sink for LengthCheck {
 pub fn receive(port: u16, datagrams: impl Iterator<Item = (u8, u8, Vec<u8>)>) {
     let protocol = Protocol::ALL.into_iter().find(|p| p.standard_port() == port).unwrap();
     let mut now = Instant::now();
-    let mut engine = Engine::new(&CONFIG, now);
+    let mut engine = Engine::new(Layout::new(&CONFIG, now));
     for (sender, pause, datagram) in datagrams {
         now += Duration::from_millis(100) * pause.into();
         engine.receive(protocol, &datagram, Ipv4Addr::new(10, 0, 0, sender), now, &mut LengthCheck);
@@ -39,7 +39,7 @@ pub fn receive(port: u16, datagrams: impl Iterator<Item = (u8, u8, Vec<u8>)>) {
         assert!(engine.poll_at().is_none_or(|at| at > now), "the frame loop would spin");
     }
     drop((engine.findings(now), engine.summary(now), engine.art_net_ports()));
-    engine.configure(&CONFIG, now);
+    engine.configure(Layout::new(&CONFIG, now), now);
     while let Some(at) = engine.poll_at().filter(|&at| at < now + Duration::from_secs(60)) {
         engine.poll(at, &mut LengthCheck);
     }

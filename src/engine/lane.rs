@@ -1,15 +1,14 @@
 //! The way to one output: the feeds that make up its frame, and when that is next due.
 
-use std::collections::BTreeSet;
+use std::ops::{Index, IndexMut};
 use std::time::{Duration, Instant};
 
-use super::feed::{Feed, Supply, Test};
+use super::feed::{Feed, Scenery, Test};
 use super::pacer::Pacer;
-use super::{Cue, Sink};
-use crate::config::{Config, OutputKind};
-use crate::merge::Universes;
+use super::sink::{Cue, OutputIndex, Sink};
+use crate::config::{Output, OutputKind};
 use crate::pattern::Pattern;
-use crate::rate::{Meter, earliest};
+use crate::rate::earliest;
 
 /// The strands that a test lights.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,100 +19,85 @@ pub enum TestTarget {
     Output(String),
 }
 
+/// A feed's place among all of the node's.
+#[derive(Clone, Copy)]
+pub(super) struct FeedIndex {
+    pub output: OutputIndex,
+    pub place: usize,
+}
+
 pub(super) struct Lane {
-    output: usize,
-    name: String,
+    output: OutputIndex,
+    pub name: String,
     pub is_board: bool,
     pub feeds: Vec<Feed>,
     pub pacer: Pacer,
-    pub frames: Meter,
-    /// A sync has released data for it.
-    pub cued: bool,
     /// When its frame changes with no new data: a pattern moves, or a loss takes effect.
     redraw_at: Option<Instant>,
     frame: Vec<u8>,
     frame_len: usize,
 }
 
-/// Which lanes the data goes to.
-#[derive(Default)]
-pub(super) struct Patch {
-    /// By universe index: each output that takes it, and which of that pacer's inputs it is.
-    inputs: Vec<Vec<(usize, usize)>>,
-    /// By DDP window.
-    outputs: Vec<usize>,
-}
+impl Index<OutputIndex> for Vec<Lane> {
+    type Output = Lane;
 
-impl Patch {
-    pub fn inputs(&self, universe: usize) -> &[(usize, usize)] {
-        &self.inputs[universe]
-    }
-
-    pub fn each_input(
-        &self,
-        universe: usize,
-        lanes: &mut [Lane],
-        mut visit: impl FnMut(&mut Lane, usize),
-    ) {
-        self.inputs(universe).iter().for_each(|&(output, input)| visit(&mut lanes[output], input));
-    }
-
-    pub fn output_of(&self, window: usize) -> usize {
-        self.outputs[window]
+    fn index(&self, output: OutputIndex) -> &Lane {
+        &self[output.0]
     }
 }
 
-pub(super) fn compile(config: &Config, universes: &Universes, now: Instant) -> (Vec<Lane>, Patch) {
-    let mut patch =
-        Patch { inputs: vec![Vec::new(); universes.states().len()], outputs: Vec::new() };
-    let mut lanes = Vec::new();
-    for (index, output) in config.outputs.iter().enumerate() {
-        let mut feeds = Vec::new();
-        for strand in &output.strands {
-            let window = strand.ddp_channel.map(|_| patch.outputs.len());
-            patch.outputs.extend(window.map(|_| index));
-            feeds.push(Feed::for_strand(strand, window, universes));
-        }
-        if let OutputKind::Dmx(dmx) = &output.kind {
-            feeds.push(Feed::for_dmx(&output.name, dmx, universes));
-        }
-        let taken: BTreeSet<usize> =
-            feeds.iter().flat_map(|feed| &feed.parts).map(|part| part.index).collect();
-        for (input, &universe) in taken.iter().enumerate() {
-            patch.inputs[universe].push((index, input));
-        }
-        lanes.push(Lane {
+impl IndexMut<OutputIndex> for Vec<Lane> {
+    fn index_mut(&mut self, output: OutputIndex) -> &mut Lane {
+        &mut self[output.0]
+    }
+}
+
+impl Index<FeedIndex> for Vec<Lane> {
+    type Output = Feed;
+
+    fn index(&self, feed: FeedIndex) -> &Feed {
+        &self[feed.output].feeds[feed.place]
+    }
+}
+
+impl IndexMut<FeedIndex> for Vec<Lane> {
+    fn index_mut(&mut self, feed: FeedIndex) -> &mut Feed {
+        &mut self[feed.output].feeds[feed.place]
+    }
+}
+
+impl Lane {
+    pub fn new(index: OutputIndex, output: &Output, feeds: Vec<Feed>) -> Self {
+        Self {
             output: index,
             name: output.name.clone(),
             is_board: matches!(output.kind, OutputKind::Board(_)) && !feeds.is_empty(),
             feeds,
-            pacer: Pacer::new(taken.len()),
-            frames: Meter::new(now),
-            cued: false,
-            redraw_at: Some(now),
+            pacer: Pacer::default(),
+            redraw_at: None,
             frame: Vec::new(),
             frame_len: output.channels_len(),
-        });
-    }
-    (lanes, patch)
-}
-
-impl Lane {
-    /// A frame that is arriving is never cut short for a redraw.
-    pub fn due_at(&self) -> Option<Instant> {
-        self.pacer.due_at().or(self.redraw_at)
-    }
-
-    pub fn redraw(&mut self, now: Instant) {
-        self.redraw_at = Some(now);
-    }
-
-    /// Takes note that one of its universes changed by other means than new levels.
-    pub fn rearrange(&mut self, input: usize, is_live: bool, now: Instant) {
-        if !is_live {
-            self.pacer.expect(input, false);
         }
-        self.redraw(now);
+    }
+
+    /// A frame that is arriving is never cut short for a redraw.
+    fn redraw_at(&self) -> Option<Instant> {
+        self.redraw_at.filter(|_| !self.pacer.would_tear())
+    }
+
+    pub fn due_at(&self) -> Option<Instant> {
+        earliest(self.pacer.due_at(), self.redraw_at())
+    }
+
+    pub fn redraw_by(&mut self, at: Instant) {
+        self.redraw_at = earliest(self.redraw_at, Some(at));
+    }
+
+    /// Sends a frame if one is due.
+    pub fn poll(&mut self, scenery: &Scenery, now: Instant, sink: &mut impl Sink) {
+        if self.pacer.poll(now) || self.redraw_at().is_some_and(|at| at <= now) {
+            self.send(scenery, None, now, sink);
+        }
     }
 
     /// Returns whether it has any such strand.
@@ -124,11 +108,13 @@ impl Lane {
         now: Instant,
     ) -> bool {
         let mut found = false;
-        for feed in self.feeds.iter_mut().filter(|feed| feed.is_strand) {
+        for feed in self.feeds.iter_mut().filter(|feed| feed.port.is_some()) {
             let is_meant = match target {
                 TestTarget::Everything => true,
                 TestTarget::Strand(name) => *name == feed.name,
-                TestTarget::Port { output, port } => *output == self.name && *port == feed.port,
+                TestTarget::Port { output, port } => {
+                    *output == self.name && Some(*port) == feed.port
+                }
                 TestTarget::Output(name) => *name == self.name,
             };
             if is_meant {
@@ -138,25 +124,27 @@ impl Lane {
             }
         }
         if found {
-            self.redraw(now);
+            self.redraw_by(now);
         }
         found
     }
 
-    pub fn send(&mut self, supply: &Supply, cue: Option<Cue>, now: Instant, sink: &mut impl Sink) {
+    pub fn send(
+        &mut self,
+        scenery: &Scenery,
+        cue: Option<Cue>,
+        now: Instant,
+        sink: &mut impl Sink,
+    ) {
         self.frame.resize(self.frame_len, 0);
         self.redraw_at = None;
         let mut rest = &mut self.frame[..];
         for feed in &self.feeds {
-            let (channels, after) = rest.split_at_mut(feed.len);
-            self.redraw_at = earliest(self.redraw_at, feed.draw(supply, now, channels));
+            let (channels, after) = rest.split_at_mut(feed.look.len());
+            self.redraw_at = earliest(self.redraw_at, feed.draw(scenery, now, channels));
             rest = after;
         }
-        if self.cued || self.pacer.due_at().is_some() {
-            self.frames.tick(now);
-        }
-        self.pacer.start_next_frame();
-        self.cued = false;
+        self.pacer.note_sent();
         sink.show(self.output, &mut self.frame, cue);
     }
 }

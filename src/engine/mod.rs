@@ -1,9 +1,18 @@
 //! The node without its I/O: datagrams and the time go in, and frames of channels come out.
 
+mod assembly;
+mod deadlines;
+mod dropped;
 mod feed;
 mod findings;
+mod habits;
 mod lane;
+mod layout;
+mod look;
 mod pacer;
+mod patch;
+mod sink;
+mod stage;
 mod strays;
 mod summary;
 
@@ -13,103 +22,48 @@ mod tests;
 use std::net::{IpAddr, Ipv4Addr};
 use std::time::{Duration, Instant};
 
-use feed::Supply;
+use feed::Inlet;
+use lane::Lane;
 pub use lane::TestTarget;
-use lane::{Lane, Patch};
+pub use layout::Layout;
+pub use sink::{Cue, OutputIndex, Sink};
 use strays::Strays;
 pub use summary::{SourceSummary, StrandState, Summary};
 
 use crate::address::Universe;
-use crate::config::Config;
 pub use crate::finding::{Finding, Severity};
-use crate::merge::{
-    ChannelWindows, Ddp, DdpOutcome, Outcome, Records, SourceEvent, SourceId, SyncKey, Trouble,
-    Universes,
-};
+use crate::merge::{ChannelWindows, DdpData, Records, SourceEvent, SourceId, SyncKey, Trouble};
 use crate::pattern::Pattern;
 use crate::protocol::{Packet, Parser, Protocol, Query, Rejected, UniverseData};
 use crate::rate::earliest;
 
-/// Marks the frames that one sync released.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cue {
-    /// Counts up.
-    pub number: u64,
-    /// How many board outputs got a frame with it.
-    pub boards: usize,
-}
-
-/// Takes the frames.
-pub trait Sink {
-    /// May swap `channels` for any other buffer.
-    fn show(&mut self, output: usize, channels: &mut Vec<u8>, cue: Option<Cue>);
-}
-
 pub struct Engine {
     parser: Parser,
-    supply: Supply,
+    layout: Layout,
     records: Records,
     strays: Strays,
-    patch: Patch,
-    /// By output.
-    lanes: Vec<Lane>,
-    universe_offset: i32,
     /// By protocol.
     packets: [u64; 3],
-    cues: u64,
 }
 
 impl Engine {
-    pub fn new(config: &Config, now: Instant) -> Self {
-        let mut engine = Self {
+    pub fn new(layout: Layout) -> Self {
+        Self {
             parser: Parser::default(),
-            supply: Supply {
-                universes: Universes::default(),
-                ddp: Ddp::default(),
-                sequence: None,
-                started: now,
-            },
+            layout,
             records: Records::default(),
             strays: Strays::default(),
-            patch: Patch::default(),
-            lanes: Vec::new(),
-            universe_offset: 0,
             packets: [0; 3],
-            cues: 0,
-        };
-        engine.configure(config, now);
-        engine
+        }
     }
 
     /// Changes the patch, and keeps the sources and their levels. Every output is then due a frame.
-    pub fn configure(&mut self, config: &Config, now: Instant) {
-        let supply = &mut self.supply;
-        supply.universes.patch(
-            &config.universes(),
-            config.input.sync_universe,
-            &mut self.records.roster,
-        );
-        supply.ddp.patch(config.ddp_ranges());
-        if let Some(playing) = &mut supply.sequence {
-            let old = std::mem::replace(playing, ChannelWindows::new(config.ddp_ranges()));
-            playing.copy_from(&old);
-        }
-        let old = std::mem::take(&mut self.lanes);
-        (self.lanes, self.patch) = lane::compile(config, &supply.universes, now);
-        for tested in old.iter().flat_map(|lane| &lane.feeds).filter(|feed| feed.test.is_some()) {
-            let mut feeds = self.lanes.iter_mut().flat_map(|lane| &mut lane.feeds);
-            if let Some(feed) = feeds.find(|feed| feed.is_strand && feed.name == tested.name) {
-                feed.test = tested.test;
-            }
-        }
-        for (index, state) in supply.universes.states().iter().enumerate() {
-            let runs_free = state.is_live() && !state.is_synced();
-            self.patch.each_input(index, &mut self.lanes, |lane, input| {
-                lane.pacer.expect(input, runs_free)
-            });
-        }
-        self.universe_offset = config.input.universe_offset;
+    /// Returns the old tables, for another thread to free.
+    pub fn configure(&mut self, layout: Layout, now: Instant) -> Layout {
+        let mut old = std::mem::replace(&mut self.layout, layout);
+        self.layout.inherit(&mut old, &mut self.records.roster, now);
         self.strays = Strays::default();
+        old
     }
 
     /// Takes one datagram. A query is returned for the caller to answer.
@@ -122,24 +76,27 @@ impl Engine {
         sink: &mut impl Sink,
     ) -> Option<Query> {
         self.packets[protocol as usize] += 1;
-        match self.parser.parse(protocol, datagram) {
+        let outcome = match self.parser.parse(protocol, datagram) {
             Ok(Packet::Universe(data)) => self.receive_universe(&data, from, now, sink),
             Ok(Packet::SacnSync { cid, address, sequence }) => {
-                let number = (SourceId { protocol, address: from, cid }, sequence);
-                self.sync(SyncKey::Sacn { address }, Some(number), from, now, sink);
+                let sender = SourceId { protocol, address: from, cid };
+                self.sync(SyncKey { sender, address }, Some(sequence), now, sink)
             }
-            Ok(Packet::ArtSync) => {
-                self.sync(SyncKey::ArtNet { sender: from }, None, from, now, sink)
-            }
+            Ok(Packet::ArtSync) => self.sync(SyncKey::art_net(from), None, now, sink),
             Ok(Packet::Ddp { offset, data, push }) => {
-                self.receive_ddp(offset, data, push, from, now, sink)
+                self.receive_ddp(&DdpData { offset, levels: data, push }, from, now, sink)
             }
             Ok(Packet::Query(query)) => return Some(query),
-            Ok(Packet::Ignored) => {}
-            Err(Rejected::Malformed) => self.records.troubles.note(Trouble::Malformed, from, now),
-            Err(Rejected::DraftSacn) => self.records.troubles.note(Trouble::DraftSacn, from, now),
-            Err(Rejected::ArtAddress) => self.records.troubles.note(Trouble::ArtAddress, from, now),
+            Ok(Packet::Ignored) => Ok(()),
+            Err(Rejected::Malformed) => Err(Trouble::Malformed),
+            Err(Rejected::DraftSacn) => Err(Trouble::DraftSacn),
+            Err(Rejected::ArtAddress) => Err(Trouble::ArtAddress),
+            Err(Rejected::DdpDestination) => Err(Trouble::DdpDestination),
+        };
+        if let Err(trouble) = outcome {
+            self.records.troubles.note(trouble, from, now);
         }
+        self.layout.stage.settle(now, sink);
         None
     }
 
@@ -154,131 +111,63 @@ impl Engine {
         from: Ipv4Addr,
         now: Instant,
         sink: &mut impl Sink,
-    ) {
-        let universes = &mut self.supply.universes;
-        let universe = match data.protocol {
-            Protocol::ArtNet => Universe::from_art_net(data.address, self.universe_offset),
-            _ => Some(Universe(data.address)),
-        };
+    ) -> Result<(), Trouble> {
+        let Layout { universes, patch, stage, universe_offset, .. } = &mut self.layout;
+        let offset = if data.protocol == Protocol::ArtNet { *universe_offset } else { 0 };
+        let universe = Universe::from_art_net(data.address, offset);
         let Some(index) = universe.and_then(|universe| universes.index_of(universe)) else {
-            self.records.troubles.note(Trouble::Unused, from, now);
-            let offset = if data.protocol == Protocol::ArtNet { self.universe_offset } else { 0 };
-            return self.strays.note_universe(data, offset, universes, from, now);
+            self.strays.note_universe(data, offset, universes, from, now);
+            return Err(Trouble::Unused);
         };
-        match universes.receive(index, data, from, now, &mut self.records) {
-            Outcome::Nothing => {}
-            Outcome::Arrived { place } => self.arrive(index, place, now, sink),
-            Outcome::Held => {
-                self.patch.each_input(index, &mut self.lanes, |lane, input| {
-                    lane.pacer.expect(input, false)
-                });
-            }
-            Outcome::Rearranged => {
-                universes.merge(index, now);
-                let is_live = universes.states()[index].is_live();
-                self.patch.each_input(index, &mut self.lanes, |lane, input| {
-                    lane.rearrange(input, is_live, now)
-                });
-            }
+        if let Some(update) = universes.receive(index, data, from, now, &mut self.records.roster)? {
+            patch.takers(index).iter().for_each(|&taker| stage.take(taker, &update, now, sink));
         }
-    }
-
-    /// Merges unsynced levels, and sends each frame that they complete or would tear.
-    fn arrive(&mut self, index: usize, place: usize, now: Instant, sink: &mut impl Sink) {
-        self.stop_playing(now);
-        for &(output, input) in self.patch.inputs(index) {
-            if self.lanes[output].pacer.is_repeat(input, place) {
-                self.lanes[output].send(&self.supply, None, now, sink);
-            }
-        }
-        self.supply.universes.merge(index, now);
-        for &(output, input) in self.patch.inputs(index) {
-            if self.lanes[output].pacer.arrive(input, place, now) {
-                self.lanes[output].send(&self.supply, None, now, sink);
-            }
-        }
+        Ok(())
     }
 
     fn sync(
         &mut self,
         key: SyncKey,
-        number: Option<(SourceId, u8)>,
-        from: Ipv4Addr,
+        sequence: Option<u8>,
         now: Instant,
         sink: &mut impl Sink,
-    ) {
-        let released = |index: usize| {
-            self.patch.each_input(index, &mut self.lanes, |lane, _| lane.cued = true)
-        };
-        match self.supply.universes.sync(key, number, now, released) {
-            Ok(()) => self.send_cued(now, sink),
-            Err(trouble) => self.records.troubles.note(trouble, from, now),
-        }
+    ) -> Result<(), Trouble> {
+        let Layout { universes, patch, stage, .. } = &mut self.layout;
+        universes.sync(key, sequence, now, |index, update| {
+            patch.takers(index).iter().for_each(|&taker| stage.take(taker, update, now, sink));
+        })
     }
 
     fn receive_ddp(
         &mut self,
-        offset: u32,
-        data: &[u8],
-        push: bool,
+        data: &DdpData<'_>,
         from: Ipv4Addr,
         now: Instant,
         sink: &mut impl Sink,
-    ) {
-        let (ddp, lanes, patch) = (&mut self.supply.ddp, &mut self.lanes, &self.patch);
-        let mut is_shown = false;
-        if !data.is_empty() {
-            let outcome = ddp.write(offset, data, from, now, &mut self.records, |window| {
-                let lane = &mut lanes[patch.output_of(window)];
-                lane.pacer.hurry(now);
-                lane.cued |= push;
-                is_shown = true;
+    ) -> Result<(), Trouble> {
+        let Layout { ddp, patch, stage, .. } = &mut self.layout;
+        let outcome =
+            ddp.receive(data, from, now, &mut self.records.roster, |window, at, update| {
+                stage.take((patch.feed_of(window), Inlet::Ddp { at }), update, now, sink);
             });
-            if outcome == DdpOutcome::Unused {
-                self.records.troubles.note(Trouble::Unused, from, now);
-                self.strays.note_ddp(offset, data.len(), from, now);
-            }
+        if outcome == Err(Trouble::Unused) {
+            self.strays.note_ddp(data.offset, data.levels.len(), from, now);
         }
-        if push {
-            ddp.push(from, now, |window| lanes[patch.output_of(window)].cued = true);
-            self.send_cued(now, sink);
-        }
-        if is_shown {
-            self.stop_playing(now);
-        }
-    }
-
-    /// Sends the frames of a console's sync.
-    fn send_cued(&mut self, now: Instant, sink: &mut impl Sink) {
-        if self.lanes.iter().any(|lane| lane.cued) {
-            self.stop_playing(now);
-            self.send_together(now, sink);
-        }
-    }
-
-    fn send_together(&mut self, now: Instant, sink: &mut impl Sink) {
-        self.cues += 1;
-        let boards = self.lanes.iter().filter(|lane| lane.cued && lane.is_board).count();
-        for lane in self.lanes.iter_mut().filter(|lane| lane.cued) {
-            lane.send(&self.supply, Some(Cue { number: self.cues, boards }), now, sink);
-        }
+        outcome
     }
 
     /// Does whatever is due. Call it after each batch of datagrams, and at `poll_at`.
     pub fn poll(&mut self, now: Instant, sink: &mut impl Sink) {
-        let (lanes, patch, roster) = (&mut self.lanes, &self.patch, &mut self.records.roster);
-        self.supply.universes.poll(now, roster, |index, is_live| {
-            patch.each_input(index, lanes, |lane, input| lane.rearrange(input, is_live, now));
-        });
-        self.supply.ddp.poll(now, roster, |window| lanes[patch.output_of(window)].redraw(now));
-        for lane in lanes.iter_mut().filter(|lane| lane.due_at().is_some_and(|at| at <= now)) {
-            lane.send(&self.supply, None, now, sink);
-        }
+        let Layout { universes, ddp, stage, .. } = &mut self.layout;
+        stage.lanes.iter_mut().for_each(|lane| lane.poll(&stage.scenery, now, sink));
+        universes.poll(now, &mut self.records.roster);
+        ddp.poll(now, &mut self.records.roster);
     }
 
     pub fn poll_at(&self) -> Option<Instant> {
-        let receivers = earliest(self.supply.universes.poll_at(), self.supply.ddp.poll_at());
-        earliest(receivers, self.lanes.iter().filter_map(Lane::due_at).min())
+        let Layout { universes, ddp, stage, .. } = &self.layout;
+        let receivers = earliest(universes.poll_at(), ddp.poll_at());
+        earliest(receivers, stage.lanes.iter().filter_map(Lane::due_at).min())
     }
 
     /// Shows `pattern` for a while on some strands, whatever else is sent to them.
@@ -289,34 +178,29 @@ impl Engine {
         pattern: Option<(Pattern, Duration)>,
         now: Instant,
     ) -> bool {
-        self.lanes.iter_mut().fold(false, |found, lane| lane.test(target, pattern, now) | found)
+        let lanes = self.layout.stage.lanes.iter_mut();
+        lanes.fold(false, |found, lane| lane.test(target, pattern, now) | found)
     }
 
     /// Shows one frame of a sequence, unless a console is sending.
     pub fn play(&mut self, frame: &ChannelWindows, now: Instant, sink: &mut impl Sink) {
-        if self.supply.sequence.is_none() {
-            if self.console_is_live() {
-                return;
-            }
-            // What a console left behind must not come back when the sequence ends.
-            self.supply.universes.forget_levels();
-            self.supply.ddp.forget_levels();
+        if self.layout.stage.scenery.is_playing || !self.console_is_live() {
+            self.layout.stage.play(frame, now, sink);
         }
-        let Supply { sequence, ddp, .. } = &mut self.supply;
-        sequence.get_or_insert_with(|| ChannelWindows::new(ddp.ranges())).copy_from(frame);
-        self.lanes.iter_mut().for_each(|lane| lane.cued = true);
-        self.send_together(now, sink);
     }
 
     pub fn stop_playing(&mut self, now: Instant) {
-        if self.supply.sequence.take().is_some() {
-            self.lanes.iter_mut().for_each(|lane| lane.redraw(now));
-        }
+        self.layout.stage.stop_playing(now);
     }
 
     /// Whether any source is sending data that a strand or a DMX line takes.
     pub fn console_is_live(&self) -> bool {
         !self.records.roster.is_empty()
+    }
+
+    /// By output: how many frames a second the winning sender has for it.
+    pub fn incoming_rates(&self, now: Instant) -> impl Iterator<Item = f32> {
+        self.layout.stage.lanes.iter().map(move |lane| lane.pacer.frames_per_second(now))
     }
 
     pub fn take_events(&mut self) -> Vec<SourceEvent> {
@@ -325,6 +209,6 @@ impl Engine {
 
     /// The sACN sync addresses that data has named, whose multicast groups are needed too.
     pub fn sync_addresses(&self) -> impl Iterator<Item = Universe> + Clone {
-        self.supply.universes.sync_addresses()
+        self.layout.universes.sync_addresses()
     }
 }

@@ -1,74 +1,126 @@
-//! When an output's unsynced frame goes out: as soon as every live universe has arrived, or one
-//! arrives a second time, or a short while after the first.
+//! When an output's frame goes out. It follows the senders that are shown there: one that is
+//! outranked never gets this far, and one whose levels change nothing gives way to one whose levels do.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// Long enough for a console's burst, and too short for a silent universe to be noticed.
-const STRAGGLER_WAIT: Duration = Duration::from_millis(10);
+use super::assembly::Assembly;
+use crate::merge::SourceId;
+use crate::rate::Meter;
 
-/// One of the output's universes.
-#[derive(Clone, Copy, Default)]
-struct Input {
-    expected: bool,
-    /// Which of the universe's sources have sent to this frame, a bit for each.
-    arrived_from: u16,
+/// Past this many, the one that has been silent longest is forgotten.
+const MOST_SENDERS: usize = 16;
+
+struct Sender {
+    source: SourceId,
+    heard: Instant,
+    assembly: Assembly,
+    frames: Meter,
+    /// Its frame under way has changed something, and would tear if it went out now.
+    has_news: bool,
 }
 
+impl Sender {
+    fn is_lost(&self, now: Instant) -> bool {
+        self.heard + self.source.protocol.source_timeout() <= now
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Pacer {
-    inputs: Vec<Input>,
-    /// Expected, and not yet arrived.
-    missing: usize,
-    due_at: Option<Instant>,
+    /// The first is the leader, which last changed something. Its frames go out even when unchanged.
+    senders: Vec<Sender>,
+    /// One sender's frame is whole, and has been put off until another's is.
+    is_owed: bool,
 }
 
 impl Pacer {
-    pub fn new(inputs: usize) -> Self {
-        Self { inputs: vec![Input::default(); inputs], missing: 0, due_at: None }
+    fn place_of(&self, source: SourceId) -> Option<usize> {
+        self.senders.iter().position(|sender| sender.source == source)
     }
 
-    /// Sets whether frames wait for a universe.
-    pub fn expect(&mut self, input: usize, expected: bool) {
-        let input = &mut self.inputs[input];
-        if input.arrived_from == 0 {
-            self.missing = self.missing + usize::from(expected) - usize::from(input.expected);
+    /// Notes a packet that is shown, and returns its sender's place.
+    fn hear(&mut self, source: SourceId, is_news: bool, now: Instant) -> usize {
+        let mut place = self.place_of(source).unwrap_or_else(|| {
+            if self.senders.len() == MOST_SENDERS {
+                let longest_silent = (1..MOST_SENDERS).min_by_key(|&at| self.senders[at].heard);
+                self.senders.remove(longest_silent.unwrap_or_default());
+            }
+            let assembly = Assembly::new(source.protocol.source_timeout());
+            let frames = Meter::new(now);
+            self.senders.push(Sender { source, heard: now, assembly, frames, has_news: false });
+            self.senders.len() - 1
+        });
+        if place != 0 && (is_news || self.senders[0].is_lost(now)) {
+            self.senders.swap(0, std::mem::take(&mut place));
         }
-        input.expected = expected;
+        self.senders[place].heard = now;
+        self.senders[place].has_news |= is_news;
+        place
     }
 
-    /// Whether new levels from this source would overwrite some that have not gone out.
-    pub fn is_repeat(&self, input: usize, source: usize) -> bool {
-        self.inputs[input].arrived_from & 1 << source != 0
+    /// Call it before an unsynced packet's levels are taken. Returns whether a frame must go out first.
+    pub fn make_way(&mut self, source: SourceId, packet: u32, now: Instant) -> bool {
+        self.place_of(source).is_some_and(|place| {
+            self.senders[place].assembly.is_overtaken_by(packet, now) && self.end_frame(place)
+        })
     }
 
-    /// Returns whether the frame is now whole.
-    pub fn arrive(&mut self, input: usize, source: usize, now: Instant) -> bool {
-        let was_expected = self.inputs[input].expected;
-        self.expect(input, false);
-        self.inputs[input].expected = true;
-        self.inputs[input].arrived_from |= 1 << source;
-        if was_expected {
-            self.due_at.get_or_insert(now + STRAGGLER_WAIT);
-        } else if self.due_at.is_none() {
-            // A newcomer's frame is of unknown size: send whatever has come with it.
-            self.hurry(now);
+    /// Call it after they are taken. Returns whether a frame must go out.
+    pub fn arrive(&mut self, source: SourceId, packet: u32, is_news: bool, now: Instant) -> bool {
+        let place = self.hear(source, is_news, now);
+        let Sender { assembly, frames, .. } = &mut self.senders[place];
+        assembly.arrive(packet, now, frames) && self.end_frame(place)
+    }
+
+    /// Call it after a sync has released levels. Returns whether a frame must go out.
+    pub fn sync(&mut self, source: SourceId, is_news: bool, now: Instant) -> bool {
+        let place = self.hear(source, is_news, now);
+        let sender = &mut self.senders[place];
+        sender.frames.tick(now);
+        sender.assembly.end_frame();
+        std::mem::take(&mut sender.has_news) || place == 0
+    }
+
+    pub fn forget(&mut self, source: SourceId, packet: u32) {
+        if let Some(place) = self.place_of(source) {
+            self.senders[place].assembly.forget(packet);
         }
-        was_expected && self.missing == 0
     }
 
-    /// Makes the frame due as soon as the datagrams in hand are read.
-    pub fn hurry(&mut self, now: Instant) {
-        self.due_at = Some(now);
+    /// Ends the frames whose rest is overdue, and returns whether one must go out.
+    pub fn poll(&mut self, now: Instant) -> bool {
+        (0..self.senders.len()).fold(false, |must_send, place| {
+            let is_due = self.senders[place].assembly.due_at().is_some_and(|at| at <= now);
+            (is_due && self.end_frame(place)) || must_send
+        })
     }
 
-    /// `None` while no frame has been started.
+    fn end_frame(&mut self, place: usize) -> bool {
+        let sender = &mut self.senders[place];
+        sender.assembly.end_frame();
+        let has_news = std::mem::take(&mut sender.has_news);
+        if !self.would_tear() {
+            return has_news || place == 0;
+        }
+        // Only once: two senders whose frames always overlap must still be shown.
+        has_news && std::mem::replace(&mut self.is_owed, true)
+    }
+
+    /// A frame has gone out, for whatever reason.
+    pub fn note_sent(&mut self) {
+        self.is_owed = false;
+    }
+
+    pub fn would_tear(&self) -> bool {
+        self.senders.iter().any(|sender| sender.has_news)
+    }
+
     pub fn due_at(&self) -> Option<Instant> {
-        self.due_at
+        self.senders.iter().filter_map(|sender| sender.assembly.due_at()).min()
     }
 
-    pub fn start_next_frame(&mut self) {
-        if self.due_at.take().is_some() {
-            self.inputs.iter_mut().for_each(|input| input.arrived_from = 0);
-            self.missing = self.inputs.iter().filter(|input| input.expected).count();
-        }
+    /// How many frames a second the leader sends.
+    pub fn frames_per_second(&self, now: Instant) -> f32 {
+        self.senders.first().map_or(0.0, |leader| leader.frames.per_second(now))
     }
 }

@@ -72,19 +72,19 @@ impl Engine {
             winning: false,
             synced: false,
         };
-        for stream in self.supply.universes.states().iter().flat_map(|state| &state.streams) {
-            let source = sources.entry(stream.source).or_insert_with(|| blank(stream.source));
-            source.priority = source.priority.max(Some(stream.priority));
-            source.frames_per_second = source.frames_per_second.max(stream.packets.per_second(now));
+        for stream in self.layout.universes.states().iter().flat_map(|state| state.streams()) {
+            let source = sources.entry(stream.source()).or_insert_with(|| blank(stream.source()));
+            source.priority = source.priority.max(Some(stream.priority()));
+            source.frames_per_second = source.frames_per_second.max(stream.packets_per_second(now));
             source.universes += 1;
-            source.winning |= stream.winning;
-            source.synced |= stream.is_synced;
+            source.winning |= stream.is_winning();
+            source.synced |= stream.is_synced();
         }
-        let ddp = self.supply.ddp.senders().map(|sender| SourceSummary {
-            frames_per_second: sender.frames.per_second(now),
+        let ddp = self.layout.ddp.senders().map(|sender| SourceSummary {
+            frames_per_second: sender.frames_per_second(now),
             winning: true,
             synced: sender.pushes(),
-            ..blank(sender.source)
+            ..blank(sender.source())
         });
         let mut sources: Vec<SourceSummary> = ddp.chain(sources.into_values()).collect();
         let source_count = sources.len();
@@ -97,21 +97,19 @@ impl Engine {
         Summary {
             sources,
             source_count,
-            strands: self.lanes.iter().map(|lane| states(&lane.feeds)).collect(),
-            incoming_rates: self.lanes.iter().map(|lane| lane.frames.per_second(now)).collect(),
+            strands: self.layout.stage.lanes.iter().map(|lane| states(&lane.feeds)).collect(),
+            incoming_rates: self.incoming_rates(now).collect(),
             packets: Protocol::ALL.map(|protocol| (protocol, self.packets[protocol as usize])),
             ignored: Trouble::ALL.map(|trouble| (trouble, self.records.troubles.count(trouble))),
         }
     }
 
     fn state_of(&self, feed: &Feed, now: Instant) -> StrandState {
-        match feed.showing(&self.supply, now) {
+        match feed.showing(&self.layout.stage.scenery, now) {
             Showing::Test(_) => StrandState::Test,
             Showing::Sequence(_) => StrandState::Sequence,
-            Showing::Ddp(_, heard) | Showing::Universes(heard) if now < feed.lost_at(heard) => {
-                StrandState::Live
-            }
-            Showing::Ddp(..) | Showing::Universes(_) => StrandState::Lost,
+            Showing::Console if feed.is_live(now) => StrandState::Live,
+            Showing::Console => StrandState::Lost,
             Showing::Idle(_) => StrandState::Idle,
             Showing::Nothing => StrandState::Waiting,
         }
@@ -119,18 +117,19 @@ impl Engine {
 
     /// Every patched universe that Art-Net can reach, in ascending order.
     pub fn art_net_ports(&self) -> Vec<PortDescription> {
-        let states = self.supply.universes.states();
+        let states = self.layout.universes.states();
         let mut dark_on_loss = vec![false; states.len()];
-        for feed in self.feeds().filter(|feed| feed.loss.action != OnLoss::Hold) {
-            feed.parts.iter().for_each(|part| dark_on_loss[part.index] = true);
+        for feed in self.feeds().filter(|feed| feed.look.loss().action != OnLoss::Hold) {
+            feed.parts.iter().for_each(|part| dark_on_loss[part.index.row()] = true);
         }
         let ports = states.iter().zip(dark_on_loss).filter_map(|(state, dark_on_loss)| {
-            let winners = || state.streams.iter().filter(|stream| stream.winning);
             Some(PortDescription {
-                address: state.number.art_net_address(self.universe_offset)?,
+                address: state.number().art_net_address(self.layout.universe_offset)?,
                 outputting: state.is_live(),
-                merging: winners().count() > 1,
-                fed_by_sacn: winners().any(|stream| stream.source.protocol == Protocol::Sacn),
+                merging: state.winners().count() > 1,
+                fed_by_sacn: state
+                    .winners()
+                    .any(|stream| stream.source().protocol == Protocol::Sacn),
                 dark_on_loss,
             })
         });

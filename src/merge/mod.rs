@@ -1,24 +1,29 @@
-//! Who is sending what: sources, merging and sync. Packets go in, and the levels that the standards
-//! say should be showing come out. Nothing here does I/O or reads a clock.
+//! Who is sending what: sources, merging and sync. A packet goes in, and an `Update` comes out that
+//! says what it means for each channel. Time alone makes no update, so a source that stops changes
+//! no level. Nothing here does I/O or reads a clock.
 
+mod bids;
+mod copies;
+mod counter;
 mod ddp;
+mod reach;
 mod roster;
 mod stream;
 mod sync;
 mod troubles;
 mod universe;
 mod universes;
+mod update;
 mod windows;
 
-#[cfg(test)]
-mod model_test;
-
-pub use ddp::{Ddp, DdpOutcome};
+pub use ddp::{Ddp, DdpData, WindowIndex};
 pub use roster::{Roster, SourceEvent, SourceId};
-pub use sync::SyncKey;
-pub use troubles::{Trouble, Troubles};
-pub use universe::{Heard, UniverseState};
-pub use universes::{Outcome, Universes};
+pub use stream::Stream;
+pub use sync::{SyncKey, SyncPolicy};
+pub use troubles::{Spell, Trouble, Troubles};
+pub use universe::UniverseState;
+pub use universes::{UniverseIndex, Universes};
+pub use update::{Say, Says, Timing, Update};
 pub use windows::ChannelWindows;
 
 /// What the receivers write down for people to read.

@@ -18,6 +18,13 @@ pub struct SourceId {
     pub cid: Cid,
 }
 
+impl SourceId {
+    /// Art-Net and DDP know a sender only by its address.
+    pub fn without_cid(protocol: Protocol, address: Ipv4Addr) -> Self {
+        Self { protocol, address, cid: Cid::default() }
+    }
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub enum SourceEvent {
     Appeared(String),
@@ -62,6 +69,10 @@ impl Roster {
         if self.events.len() < MOST_EVENTS {
             self.events.push(event(self.describe(id)));
         }
+    }
+
+    pub(super) fn has(&self, id: SourceId) -> bool {
+        self.sources.contains_key(&id)
     }
 
     pub fn is_empty(&self) -> bool {

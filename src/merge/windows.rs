@@ -36,11 +36,17 @@ impl ChannelWindows {
 
     /// Keeps whatever of `levels`, which start at channel `offset`, falls in a window.
     pub fn write(&mut self, offset: u64, levels: &[u8]) {
-        self.write_and_tell(offset, levels, |_| {});
+        self.write_and_tell(offset, levels, |_, _, _| {});
     }
 
-    /// As `write`, calling `touched` with each window that takes something.
-    pub fn write_and_tell(&mut self, offset: u64, levels: &[u8], mut touched: impl FnMut(usize)) {
+    /// As `write`, calling `touched` for each window that takes something: with its index, the part
+    /// that was written, and all of its levels.
+    pub(super) fn write_and_tell(
+        &mut self,
+        offset: u64,
+        levels: &[u8],
+        mut touched: impl FnMut(usize, Range<usize>, &[u8]),
+    ) {
         let end = offset.saturating_add(levels.len() as u64);
         let first = self.by_start.partition_point(|&(_, furthest)| furthest <= offset);
         for &(index, _) in &self.by_start[first..] {
@@ -52,9 +58,22 @@ impl ChannelWindows {
             if from < to {
                 let part = |start: u64| (from - start) as usize..(to - start) as usize;
                 kept[part(channels.start)].copy_from_slice(&levels[part(offset)]);
-                touched(index);
+                touched(index, part(channels.start), kept);
             }
         }
+    }
+
+    /// The windows that have any of `channels`.
+    pub(super) fn overlapping(&self, channels: Range<u64>) -> impl Iterator<Item = usize> {
+        let first = self.by_start.partition_point(|&(_, furthest)| furthest <= channels.start);
+        let indexes = self.by_start[first..].iter().map(|&(index, _)| index);
+        indexes
+            .take_while(move |&index| self.windows[index].channels.start < channels.end)
+            .filter(move |&index| self.windows[index].channels.end > channels.start)
+    }
+
+    pub fn clear(&mut self) {
+        self.windows.iter_mut().for_each(|window| window.levels.fill(0));
     }
 
     pub fn window(&self, index: usize) -> &[u8] {
@@ -93,7 +112,7 @@ mod tests {
         let far = u64::from(u32::MAX);
         let mut windows = ChannelWindows::new([4..6, 0..8, far..far + 2, 1..2].into_iter());
         let mut touched = Vec::new();
-        windows.write_and_tell(5, &[1, 2, 3, 4], |index| touched.push(index));
+        windows.write_and_tell(5, &[1, 2, 3, 4], |index, _, _| touched.push(index));
         windows.write(far - 1, &[7, 8]);
         assert_eq!(touched, [1, 0]);
         assert_eq!(windows.window(0), [0, 1]);

@@ -12,11 +12,12 @@ use tokio::sync::{mpsc, watch};
 use tracing::info;
 
 use super::handle::{Command, Shared};
+use super::overrun::Overruns;
 use super::prepared::Prepared;
 use super::reporter::Reporter;
 use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
-use crate::engine::Engine;
+use crate::engine::{Engine, Layout};
 use crate::finding::Finding;
 use crate::input::{Inputs, NextRead};
 use crate::output::{OutputState, Outputs};
@@ -36,6 +37,7 @@ pub(super) struct FrameLoop {
     /// About the configuration in force, and about a newer one that was refused.
     advice: Vec<Finding>,
     refusal: Option<Finding>,
+    overruns: Overruns,
     reporter: Reporter,
     /// The master level that the writers have been given.
     level: Option<f64>,
@@ -48,7 +50,7 @@ impl FrameLoop {
         let now = Instant::now();
         let inputs =
             (listen == Listen::ToConsoles).then(|| Inputs::new(&file.config)).transpose()?;
-        let Prepared { file, outputs: assignments, advice } = Prepared::new(file);
+        let Prepared { file, outputs: assignments, layout, overruns, advice } = Prepared::new(file);
         let (mut outputs, shared) = (Outputs::default(), Arc::<Shared>::default());
         shared.master.set_brightness(file.config.brightness);
         outputs.configure(assignments, shared.master.level())?;
@@ -57,7 +59,8 @@ impl FrameLoop {
         let (sender, commands) = mpsc::channel(MOST_COMMANDS_WAITING);
         let frame_loop = Self {
             inputs,
-            engine: Engine::new(&file.config, now),
+            engine: Engine::new(layout),
+            overruns,
             outputs,
             commands,
             running,
@@ -139,10 +142,7 @@ impl FrameLoop {
             Command::Test { target, pattern, found } => {
                 found.send(self.engine.test(&target, pattern, now)).ok();
             }
-            Command::Apply(prepared, done) => {
-                self.apply(*prepared, now)?;
-                done.send(()).ok();
-            }
+            Command::Apply(prepared, done) => drop(done.send(self.apply(*prepared, now)?)),
             Command::Refused(finding) => self.refusal = Some(finding),
             Command::Play => self.engine.play(&self.shared.sequence.lock(), now, &mut self.outputs),
             Command::StopPlaying => self.engine.stop_playing(now),
@@ -151,12 +151,12 @@ impl FrameLoop {
         Ok(())
     }
 
-    fn apply(&mut self, prepared: Prepared, now: Instant) -> std::io::Result<()> {
-        let Prepared { file, outputs, advice } = prepared;
+    fn apply(&mut self, prepared: Prepared, now: Instant) -> std::io::Result<Layout> {
+        let Prepared { file, outputs, layout, overruns, advice } = prepared;
         self.shared.master.set_brightness(file.config.brightness);
         self.outputs.configure(outputs, self.shared.master.level())?;
-        self.advice = advice;
-        self.engine.configure(&file.config, now);
+        (self.overruns, self.advice) = (overruns, advice);
+        let old = self.engine.configure(layout, now);
         if let Some(inputs) = &mut self.inputs {
             inputs.configure(&file.config);
         }
@@ -167,7 +167,7 @@ impl FrameLoop {
             monitors: self.outputs.monitors(),
         }));
         self.announce(&file, "reloaded");
-        Ok(())
+        Ok(old)
     }
 
     fn announce(&self, file: &ConfigFile, verb: &str) {
@@ -189,6 +189,7 @@ impl FrameLoop {
         if let Some(inputs) = &mut self.inputs {
             inputs.tick(&self.engine, now);
         }
+        self.overruns.check(self.engine.incoming_rates(now));
         self.reporter.log_new(self.input_findings(now), now);
         if self.has_watchdog {
             notify_systemd(NotifyState::Watchdog);
@@ -198,6 +199,7 @@ impl FrameLoop {
     fn input_findings(&self, now: Instant) -> Vec<Finding> {
         let mut findings = self.engine.findings(now);
         findings.extend(self.inputs.iter().flat_map(Inputs::findings));
+        findings.extend(self.overruns.finding());
         findings
     }
 

@@ -11,7 +11,7 @@ use super::master::Master;
 use super::prepared::Prepared;
 use super::reporter::Reports;
 use crate::config::ConfigFile;
-use crate::engine::{Summary, TestTarget};
+use crate::engine::{Layout, Summary, TestTarget};
 use crate::finding::Finding;
 use crate::merge::ChannelWindows;
 use crate::output::Monitor;
@@ -44,7 +44,8 @@ pub(super) enum Command {
         pattern: Option<(Pattern, Duration)>,
         found: oneshot::Sender<bool>,
     },
-    Apply(Box<Prepared>, oneshot::Sender<()>),
+    /// The answer is the old tables, for the asker to free.
+    Apply(Box<Prepared>, oneshot::Sender<Layout>),
     /// The file on disk could not be applied.
     Refused(Finding),
     /// The frame is in `Shared::sequence`.
@@ -162,7 +163,7 @@ impl Handle {
     pub async fn apply(&self, file: impl Into<Arc<ConfigFile>>) -> Option<()> {
         let file = file.into();
         let prepared = tokio::task::spawn_blocking(|| Box::new(Prepared::new(file))).await.ok()?;
-        self.ask(|done| Command::Apply(prepared, done)).await
+        self.ask(|done| Command::Apply(prepared, done)).await.map(drop)
     }
 
     /// Shows one frame of a sequence, unless a console is sending. It stays until the next.

@@ -4,6 +4,7 @@
 mod frame_loop;
 mod handle;
 mod master;
+mod overrun;
 mod prepared;
 mod reporter;
 mod screen;

@@ -24,7 +24,7 @@ pub use monitor::{Monitor, OutputState};
 pub use spi::Bus as SpiBus;
 use writer::Writer;
 
-use crate::engine::{Cue, Sink};
+use crate::engine::{Cue, OutputIndex, Sink};
 
 /// A board that is waiting out its reset needs this long to notice that it is to stop.
 const LONGEST_WAIT_TO_STOP: Duration = Duration::from_secs(4);
@@ -92,7 +92,7 @@ impl Outputs {
 }
 
 impl Sink for Outputs {
-    fn show(&mut self, output: usize, channels: &mut Vec<u8>, cue: Option<Cue>) {
-        self.writers[output].post(channels, cue);
+    fn show(&mut self, output: OutputIndex, channels: &mut Vec<u8>, cue: Option<Cue>) {
+        self.writers[output.0].post(channels, cue);
     }
 }

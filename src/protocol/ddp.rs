@@ -18,7 +18,10 @@ const REPLY: u8 = 0x04;
 const QUERY: u8 = 0x02;
 const PUSH: u8 = 0x01;
 
+/// Reserved, but WLED shows it, and so some senders use it.
+const ID_UNSET: u8 = 0;
 const ID_DISPLAY: u8 = 1;
+const ID_CONTROL: u8 = 246;
 const ID_CONFIG: u8 = 250;
 const ID_STATUS: u8 = 251;
 const ID_ALL: u8 = 255;
@@ -32,11 +35,13 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Packet<'_>, Rejected> {
     Ok(match (flags & (STORAGE | REPLY | QUERY), id) {
         (QUERY, ID_STATUS) => Packet::Query(Query::DdpStatus),
         (QUERY, ID_CONFIG) => Packet::Query(Query::DdpConfig),
-        (0, ID_DISPLAY | ID_ALL) => {
+        (0, ID_UNSET | ID_DISPLAY | ID_ALL) => {
             let start = HEADER_LEN + if flags & TIMECODE == 0 { 0 } else { TIMECODE_LEN };
             let data = bytes.get(start..start + len).ok_or(Rejected::Malformed)?;
             Packet::Ddp { offset, data, push: flags & PUSH != 0 }
         }
+        (0, ID_CONTROL | ID_CONFIG) => Packet::Ignored,
+        (0 | STORAGE, _) => return Err(Rejected::DdpDestination),
         _ => Packet::Ignored,
     })
 }

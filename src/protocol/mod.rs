@@ -122,6 +122,8 @@ pub enum Rejected {
     Malformed,
     DraftSacn,
     ArtAddress,
+    /// Data for something other than the lights.
+    DdpDestination,
 }
 
 /// Reads any of the protocols.

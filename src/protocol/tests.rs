@@ -117,10 +117,20 @@ fn ddp_skips_a_timecode_and_ignores_what_is_not_for_the_display() {
         Ok(Packet::Ddp { offset: 6, data: &[1, 2], push: true })
     );
     assert_eq!(parse(Protocol::Ddp, &timed[..15]), Err(Rejected::Malformed));
-    for (flags, id) in [(0x46, 251), (0x45, 250), (0x48, 1), (0x41, 246), (0x41, 254)] {
+    for (flags, id) in [(0x46, 251), (0x45, 250), (0x41, 246)] {
         assert_eq!(
             parse(Protocol::Ddp, &packet::ddp_with(flags, id, 0, b"{}")),
             Ok(Packet::Ignored)
         );
+    }
+}
+
+#[test]
+fn ddp_for_destination_zero_is_shown_and_data_for_any_other_is_refused_by_name() {
+    let sent = |flags, id| packet::ddp_with(flags, id, 0, &[1]);
+    let shown = Packet::Ddp { offset: 0, data: &[1], push: true };
+    assert_eq!(parse(Protocol::Ddp, &sent(0x41, 0)), Ok(shown));
+    for (flags, id) in [(0x48, 1), (0x41, 2), (0x41, 254)] {
+        assert_eq!(parse(Protocol::Ddp, &sent(flags, id)), Err(Rejected::DdpDestination));
     }
 }

@@ -89,3 +89,152 @@ fn a_handover_to_the_backup_never_blinks() {
     });
     assert!(!frames.contains(&vec![0]) && rig.shown() == [10]);
 }
+
+#[test]
+fn when_main_and_backup_stop_together_the_main_look_is_held() {
+    let mut rig = Rig::new(ONE_UNIVERSE);
+    for _ in 0..10 {
+        rig.sacn(&desk(1, 150), 1, &[255, 0, 0]);
+        rig.wait(20);
+        rig.sacn(&desk(2, 100), 1, &[0, 0, 255]);
+        rig.wait(5);
+    }
+    rig.wait(60_000);
+    assert_eq!(rig.pictures(), [[0; 3], [255, 0, 0]]);
+}
+
+#[test]
+fn a_third_console_takes_over_without_a_glimpse_of_the_dead_backup() {
+    let mut rig = rig("on_loss = 'black'");
+    rig.sacn(&desk(1, 150), 1, &[1]);
+    rig.wait(200);
+    rig.sacn(&desk(2, 100), 1, &[2]);
+    for _ in 0..200 {
+        rig.sacn(&desk(3, 50), 1, &[3]);
+        rig.wait(25);
+    }
+    assert_eq!(rig.pictures(), [[0], [1], [3]]);
+}
+
+#[test]
+fn a_desk_that_owned_one_pixel_takes_no_others_by_stopping() {
+    let mut rig = Rig::new("pixels = 2, universe = 1");
+    rig.sacn(&priorities(&desk(1, 150)), 1, &[150, 0]);
+    for frame in 0..200 {
+        if frame <= 36 {
+            rig.sacn(&desk(1, 150), 1, &[9, 0]);
+        }
+        rig.sacn(&desk(2, 100), 1, &[0, 7]);
+        rig.wait(25);
+    }
+    assert_eq!(rig.pictures(), [[0, 0], [9, 0], [9, 7], [0, 7]]);
+}
+
+/// Sends the first pixels in each of the protocols, from 10.0.0.`host`.
+const SENDERS: [fn(&mut Rig, u8, &[u8]); 3] = [
+    |rig, host, levels| rig.sacn_from(host, &desk(host.into(), 100), 1, levels),
+    |rig, host, levels| rig.art(host, 1, levels),
+    |rig, host, levels| rig.send(Protocol::Ddp, host, &packet::ddp(0, levels, true)),
+];
+
+#[test]
+fn a_pixel_that_went_dark_stays_dark_when_only_its_neighbour_is_sent() {
+    for keys in ["on_loss = 'black'", "on_loss = 'fade'", "on_loss = 'black', loss_timeout = 0.1"] {
+        for (first, second, host) in
+            (0..18).map(|n| (SENDERS[n % 3], SENDERS[n / 3 % 3], 1 + n / 9))
+        {
+            let mut rig = Rig::new(&format!("pixels = 2, universe = 1, ddp_channel = 1, {keys}"));
+            first(&mut rig, 1, &[255, 255]);
+            rig.wait(if keys.contains("timeout") { 2600 } else { 12_000 });
+            second(&mut rig, host as u8, &[255]);
+            assert_eq!(rig.shown(), [255, 0]);
+        }
+    }
+}
+
+#[test]
+fn a_strand_goes_dark_when_its_only_source_ends_and_a_shorter_one_goes_on() {
+    for (long, short) in [(0, 0), (0, 1), (1, 0), (2, 2)].map(|(a, b)| (SENDERS[a], SENDERS[b])) {
+        let strand = |n| {
+            format!("pixels = 1, universe = 1, channel = {n}, ddp_channel = {n}, on_loss = 'black'")
+        };
+        let mut rig = Rig::with("", &[&strand(1), &strand(2)]);
+        long(&mut rig, 1, &[1, 9]);
+        for _ in 0..11 {
+            short(&mut rig, 2, &[5]);
+            rig.wait(1000);
+        }
+        assert_eq!([rig.shown_on(0), rig.shown_on(1)], [[5], [0]]);
+    }
+}
+
+#[test]
+fn a_source_that_goes_on_with_short_packets_keeps_the_rest_lit() {
+    for send in SENDERS {
+        let mut rig = Rig::new("pixels = 2, universe = 1, ddp_channel = 1, on_loss = 'black'");
+        send(&mut rig, 1, &[1, 9]);
+        for _ in 0..20 {
+            rig.wait(1000);
+            send(&mut rig, 1, &[5]);
+        }
+        assert_eq!(rig.pictures(), [[0, 0], [1, 9], [5, 9]]);
+    }
+}
+
+#[test]
+fn ddp_and_art_net_that_stop_together_leave_one_held_frame() {
+    let mut rig = rig("on_loss = 'hold'");
+    for _ in 0..10 {
+        rig.ddp(0, &[1], true);
+        rig.art(2, 1, &[2]);
+        rig.wait(25);
+    }
+    rig.wait(60_000);
+    assert_eq!(rig.pictures(), [[0], [1]]);
+}
+
+#[test]
+fn each_channel_is_lost_by_the_protocol_of_the_source_that_gave_it() {
+    let mut rig = Rig::new("pixels = 2, universe = 1, on_loss = 'black'");
+    rig.sacn(&desk(1, 100), 1, &[200, 1]);
+    rig.art(2, 1, &[1, 200]);
+    rig.wait(2500);
+    assert_eq!(rig.shown(), [0, 200]);
+    rig.wait(7500);
+    assert_eq!(rig.shown(), [0, 0]);
+}
+
+#[test]
+fn a_backup_that_stops_with_the_main_console_does_not_put_off_the_dark() {
+    let mut rig = rig("on_loss = 'black'");
+    rig.sacn(&desk(1, 150), 1, &[200]);
+    rig.art(2, 1, &[1]);
+    goes_dark_after(&mut rig, 2500);
+}
+
+#[test]
+fn a_console_that_terminates_hands_over_without_a_blink_or_else_goes_dark() {
+    for backup_goes_on in [true, false] {
+        let mut rig = rig("on_loss = 'black'");
+        rig.sacn(&desk(1, 150), 1, &[200]);
+        rig.sacn(&desk(2, 100), 1, &[10]);
+        rig.sacn(&terminated(&desk(1, 150)), 1, &[200]);
+        rig.wait(1000);
+        if backup_goes_on {
+            rig.sacn(&desk(2, 100), 1, &[10]);
+        }
+        rig.wait(250);
+        assert_eq!(rig.pictures(), [[0], [200], [if backup_goes_on { 10 } else { 0 }]]);
+    }
+}
+
+#[test]
+fn loss_is_still_on_time_at_the_end_of_a_long_season() {
+    let mut rig = rig("on_loss = 'black'");
+    for days in [0, 20, 20, 60] {
+        rig.wait(days * 86_400_000);
+        assert_eq!(rig.shown(), [0]);
+        rig.art(1, 1, &[200]);
+        goes_dark_after(&mut rig, 10_000);
+    }
+}

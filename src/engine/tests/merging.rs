@@ -1,9 +1,4 @@
 use super::*;
-use crate::merge::Trouble;
-
-fn priorities(sender: &Sacn) -> Sacn {
-    Sacn { start_code: 0xDD, ..sender.clone() }
-}
 
 #[test]
 fn the_backup_takes_over_two_and_a_half_seconds_after_the_main_console_stops() {
@@ -18,6 +13,7 @@ fn the_backup_takes_over_two_and_a_half_seconds_after_the_main_console_stops() {
     });
     assert!(frames.iter().all(|frame| frame == &[255; 3]));
     rig.wait(1);
+    rig.sacn(&desk(2, 100), 1, &[10; 3]);
     assert_eq!(rig.shown(), [10; 3]);
 }
 
@@ -61,8 +57,10 @@ fn per_address_priority_splits_a_universe_until_it_stops() {
     rig.sacn(&low, 1, &[10; 3]);
     rig.sacn(&high, 1, &[2; 3]);
     rig.wait(499);
+    rig.sacn(&high, 1, &[2; 3]);
     assert_eq!(rig.shown(), [2, 10, 10]);
     rig.wait(1);
+    rig.sacn(&high, 1, &[2; 3]);
     assert_eq!(rig.shown(), [2; 3]);
 }
 
@@ -78,7 +76,7 @@ fn a_slot_that_no_source_drives_is_dark() {
 fn priorities_alone_keep_no_source_alive() {
     let mut rig = Rig::new(ONE_UNIVERSE);
     rig.sacn(&desk(1, 200), 1, &[255; 3]);
-    for _ in 0..3 {
+    for _ in 0..4 {
         rig.sacn(&priorities(&desk(1, 200)), 1, &[200; 3]);
         rig.sacn(&desk(2, 100), 1, &[10; 3]);
         rig.wait(1000);
@@ -112,41 +110,8 @@ fn a_source_that_terminates_is_gone_at_once_and_its_last_slots_are_discarded() {
     rig.sacn(&desk(2, 100), 1, &[10; 3]);
     for _ in 0..3 {
         rig.sacn(&Sacn { options: Sacn::TERMINATED, ..desk(1, 200) }, 1, &[99; 3]);
+        rig.sacn(&desk(2, 100), 1, &[10; 3]);
         assert_eq!(rig.shown(), [10; 3]);
-    }
-}
-
-#[test]
-fn repeats_and_stragglers_are_dropped() {
-    let mut rig = Rig::new(ONE_UNIVERSE);
-    let steps =
-        [(250, true), (250, false), (231, false), (255, true), (1, true), (0, false), (237, true)];
-    for (level, (sequence, is_shown)) in (1..).zip(steps) {
-        rig.send(Protocol::Sacn, 1, &packet::sacn(1, sequence, &[level]));
-        assert_eq!(rig.shown()[0] == level, is_shown, "sequence {sequence}");
-    }
-    assert_eq!(rig.engine.records.troubles.count(Trouble::OutOfSequence), 3);
-}
-
-#[test]
-fn the_sequence_runs_across_start_codes_and_apart_for_each_universe() {
-    let mut rig = Rig::new(THREE_UNIVERSES);
-    rig.send(Protocol::Sacn, 1, &packet::sacn(1, 10, &[1]));
-    rig.send(Protocol::Sacn, 1, &Sacn { start_code: 0x17, ..Sacn::default() }.data(1, 12, &[0]));
-    rig.send(Protocol::Sacn, 1, &packet::sacn(1, 11, &[2]));
-    rig.send(Protocol::Sacn, 1, &packet::sacn(2, 5, &[3]));
-    rig.wait(10);
-    assert_eq!(rig.shown(), [1, 3, 0]);
-}
-
-#[test]
-fn art_net_sequence_zero_is_always_taken() {
-    let mut rig = Rig::new(ONE_UNIVERSE);
-    let steps =
-        [(255, true), (0, true), (1, true), (5, true), (4, false), (0, true), (0, true), (2, true)];
-    for (level, (sequence, is_shown)) in (1..).zip(steps) {
-        rig.send(Protocol::ArtNet, 1, &packet::art_dmx(1, sequence, &[level]));
-        assert_eq!(rig.shown()[0] == level, is_shown, "sequence {sequence}");
     }
 }
 
@@ -204,4 +169,45 @@ fn a_flood_over_many_universes_is_bounded_and_a_higher_priority_still_gets_in() 
     assert_eq!(rig.shown(), [1; 200]);
     rig.wait(2500);
     assert_eq!(rig.engine.summary(rig.now).source_count, 0);
+}
+
+/// A dot that moves along 50 pixels, at frame `number`.
+fn dot(number: usize) -> Vec<u8> {
+    let mut levels = [0; 50];
+    levels[number % 50] = 255;
+    packet::sacn(1, number as u8, &levels)
+}
+
+#[test]
+fn one_console_on_two_networks_is_one_source_even_when_the_faster_way_fails() {
+    let mut rig = Rig::new("pixels = 50, universe = 1");
+    for frame in 4..600 {
+        if frame < 300 && frame % 17 != 0 {
+            rig.send(Protocol::Sacn, 1, &dot(frame));
+        }
+        // The node starts in mid-show, so the first copies have no original.
+        rig.send(Protocol::Sacn, 2, &dot(frame - 4));
+        rig.wait(25);
+        let lit: Vec<usize> = (0..50).filter(|&pixel| rig.shown()[pixel] != 0).collect();
+        match frame {
+            9..300 if frame % 17 != 0 => assert_eq!(lit, [frame % 50], "frame {frame}"),
+            9..304 => assert_eq!(lit.len(), 1, "frame {frame}"),
+            304.. => assert_eq!(lit, [(frame - 4) % 50], "frame {frame}"),
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn two_xlights_that_start_dark_and_in_step_still_merge_once_they_differ() {
+    for lag in [0, 3] {
+        let mut rig = Rig::new(ONE_UNIVERSE);
+        for frame in 10..40 {
+            let level = if frame < 20 { 0 } else { frame };
+            rig.send(Protocol::Sacn, 1, &packet::sacn(1, frame, &[level, 0, 0]));
+            rig.send(Protocol::Sacn, 2, &packet::sacn(1, frame - lag, &[0, level, 0]));
+            rig.wait(25);
+            assert_eq!(rig.shown(), [level, level, 0]);
+        }
+    }
 }

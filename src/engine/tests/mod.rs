@@ -1,9 +1,13 @@
 //! The receiver's rules, on a simulated clock.
 
+mod counters;
 mod findings;
 mod loss;
 mod merging;
 mod pacing;
+mod pacing_rules;
+mod reload;
+mod rules;
 mod showing;
 mod sync;
 
@@ -12,7 +16,7 @@ use std::time::{Duration, Instant};
 
 use kit::packet::{self, Sacn};
 
-use super::{Cue, Engine, Sink};
+use super::{Cue, Engine, Layout, OutputIndex, Sink};
 use crate::config::Config;
 use crate::protocol::Protocol;
 
@@ -20,8 +24,8 @@ use crate::protocol::Protocol;
 struct Frames(Vec<(usize, Vec<u8>, Option<Cue>)>);
 
 impl Sink for Frames {
-    fn show(&mut self, output: usize, channels: &mut Vec<u8>, cue: Option<Cue>) {
-        self.0.push((output, channels.clone(), cue));
+    fn show(&mut self, output: OutputIndex, channels: &mut Vec<u8>, cue: Option<Cue>) {
+        self.0.push((output.0, channels.clone(), cue));
     }
 }
 
@@ -52,6 +56,14 @@ fn desk(cid: u128, priority: u8) -> Sacn {
     Sacn { cid, priority, name: format!("Desk {cid}").into_bytes(), ..Sacn::default() }
 }
 
+fn priorities(sender: &Sacn) -> Sacn {
+    Sacn { start_code: 0xDD, ..sender.clone() }
+}
+
+fn terminated(sender: &Sacn) -> Sacn {
+    Sacn { options: Sacn::TERMINATED, ..sender.clone() }
+}
+
 impl Rig {
     fn new(strand: &str) -> Self {
         Self::with("", &[strand])
@@ -59,10 +71,14 @@ impl Rig {
 
     fn with(top: &str, strands: &[&str]) -> Self {
         let now = Instant::now();
-        let engine = Engine::new(&config(top, strands), now);
+        let engine = Engine::new(Layout::new(&config(top, strands), now));
         let mut rig = Self { engine, frames: Frames::default(), now, sequence: Default::default() };
         rig.wait(0);
         rig
+    }
+
+    fn reload(&mut self, top: &str, strands: &[&str]) {
+        self.engine.configure(Layout::new(&config(top, strands), self.now), self.now);
     }
 
     /// Takes a datagram from 10.0.0.`host`, as one of a batch.
@@ -112,7 +128,10 @@ impl Rig {
 
     /// Moves the clock on, waking the engine only when it asks to be.
     fn wait(&mut self, millis: u64) {
-        let until = self.now + Duration::from_millis(millis);
+        self.wait_until(self.now + Duration::from_millis(millis));
+    }
+
+    fn wait_until(&mut self, until: Instant) {
         self.engine.poll(self.now, &mut self.frames);
         while let Some(at) = self.engine.poll_at().filter(|&at| at <= until) {
             assert!(at > self.now, "the engine would spin");
@@ -128,6 +147,21 @@ impl Rig {
 
     fn shown(&self) -> &[u8] {
         self.shown_on(0)
+    }
+
+    /// Every picture that the first output has shown, without the repeats.
+    fn pictures(&self) -> Vec<&[u8]> {
+        let frames = self.frames.0.iter().filter(|frame| frame.0 == 0);
+        let mut pictures: Vec<&[u8]> = frames.map(|frame| &frame.1[..]).collect();
+        pictures.dedup();
+        pictures
+    }
+
+    #[track_caller]
+    fn finds(&self, kind: &str, words: &str) {
+        let findings = self.engine.findings(self.now);
+        let [finding] = &findings[..] else { panic!("{findings:#?}") };
+        assert!(finding.kind == kind && finding.message.contains(words), "{finding:#?}");
     }
 
     /// The frames that `action` sends out.

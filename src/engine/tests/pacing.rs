@@ -89,3 +89,93 @@ fn a_short_packet_changes_only_the_channels_that_it_carries() {
     rig.art(2, 1, &[7]);
     assert_eq!(rig.shown(), [7, 2, 3]);
 }
+
+/// Sends `universes` in turn, `gap` ms apart, and returns the frames up to the end of `period`.
+fn spread(rig: &mut Rig, universes: &[u16], level: u8, gap: u64, period: u64) -> Vec<Vec<u8>> {
+    let end = rig.now + Duration::from_millis(period);
+    rig.frames_of(|rig| {
+        for (place, &universe) in universes.iter().enumerate() {
+            rig.wait(if place == 0 { 0 } else { gap });
+            rig.sacn(&desk(1, 100), universe, &[level]);
+        }
+        rig.wait_until(end);
+    })
+}
+
+const FOUR_UNIVERSES: &str = "pixels = 4, universe = 1, universe_size = 1";
+
+#[test]
+fn universes_that_come_five_milliseconds_apart_make_whole_frames_in_any_order() {
+    for order in [[1, 2, 3, 4], [4, 3, 2, 1], [2, 4, 1, 3]] {
+        let mut rig = Rig::new(FOUR_UNIVERSES);
+        for level in 1..=30 {
+            let lost = usize::from(level == 15);
+            let frames = spread(&mut rig, &order[lost..], level, 5, 40);
+            assert!([1, 15].contains(&level) || frames == [[level; 4]], "{order:?}: {frames:?}");
+        }
+    }
+}
+
+#[test]
+fn a_slow_senders_universe_that_stops_holds_no_frame_past_its_period() {
+    let mut rig = Rig::new(FOUR_UNIVERSES);
+    (1..=9).for_each(|level| drop(spread(&mut rig, &[1, 2, 3, 4], level, 5, 40)));
+    for level in 10..100 {
+        assert_eq!(spread(&mut rig, &[1, 2, 3], level, 5, 40), [[level, level, level, 9]]);
+    }
+    assert_eq!(send(&mut rig, &[(1, 7), (2, 7), (3, 7)]), [[7, 7, 7, 9]]);
+}
+
+#[test]
+fn at_125_frames_a_second_the_frame_after_a_lost_packet_is_whole() {
+    let mut rig = Rig::new(THREE_UNIVERSES);
+    for level in 1..=30 {
+        let frames = spread(&mut rig, &[1, 2, 3][usize::from(level == 9)..], level, 0, 8);
+        assert!([1, 9].contains(&level) || frames.last() == Some(&vec![level; 3]), "{frames:?}");
+    }
+}
+
+#[test]
+fn a_burst_of_any_length_goes_out_as_one_frame() {
+    let mut rig = Rig::new("pixels = 20, universe = 1, universe_size = 1");
+    let universes: Vec<u16> = (1..=20).collect();
+    spread(&mut rig, &universes, 1, 1, 25);
+    assert_eq!(spread(&mut rig, &universes, 2, 1, 25), [[2; 20]]);
+}
+
+#[test]
+fn an_idle_console_of_the_same_priority_does_not_cut_frames() {
+    let mut rig = running();
+    for level in 2..20 {
+        let frames = rig.frames_of(|rig| {
+            for universe in 1..=3 {
+                rig.sacn(&desk(1, 100), universe, &[level]);
+                (1..=3).for_each(|universe| rig.sacn(&desk(2, 100), universe, &[0]));
+            }
+            rig.wait(25);
+        });
+        assert_eq!(frames, [[level; 3]]);
+    }
+}
+
+#[test]
+fn two_consoles_that_share_an_output_do_not_tear_each_others_frames() {
+    let mut rig = Rig::new(FOUR_UNIVERSES);
+    for level in 1..20 {
+        let frames = rig.frames_of(|rig| {
+            for (cid, universe) in [(1, 1), (2, 3), (1, 2), (2, 4)] {
+                rig.sacn(&desk(cid, 100), universe, &[level]);
+                rig.wait(2);
+            }
+            rig.wait(20);
+        });
+        assert!(level == 1 || frames == [[level; 4]], "{frames:?}");
+    }
+}
+
+#[test]
+fn a_terminated_universe_is_not_waited_for() {
+    let mut rig = running();
+    rig.sacn(&terminated(&desk(1, 100)), 3, &[1]);
+    assert_eq!(send(&mut rig, &[(1, 7), (2, 7)]), [[7, 7, 1]]);
+}

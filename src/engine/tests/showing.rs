@@ -24,6 +24,7 @@ fn a_strand_follows_ddp_while_that_is_live() {
     rig.wait(499);
     assert_eq!(rig.shown(), [1]);
     rig.wait(1);
+    rig.sacn(&desk(1, 200), 1, &[2]);
     assert_eq!(rig.shown(), [2]);
 }
 
@@ -67,17 +68,33 @@ fn a_console_takes_over_from_a_sequence_and_leaves_nothing_behind() {
 }
 
 #[test]
-fn a_reload_keeps_the_sources_and_their_levels() {
-    let mut rig =
-        Rig::with("", &[ONE_UNIVERSE, "pixels = 2, ddp_channel = 1", "pixels = 1, universe = 9"]);
-    rig.sacn(&desk(1, 200), 1, &[1, 2, 3]);
-    rig.sacn(&desk(2, 100), 9, &[9]);
-    rig.ddp(0, &[4, 5], true);
-    let moved =
-        config("", &["pixels = 2, ddp_channel = 2", "pixels = 2, universe = 1, channel = 2"]);
-    rig.engine.configure(&moved, rig.now);
-    assert_eq!(rig.frames_of(|rig| rig.wait(0)), [[5, 0], [2, 3]]);
-    rig.sacn(&desk(3, 100), 1, &[255; 3]);
-    assert_eq!(rig.shown_on(1), [2, 3]);
-    assert_eq!(rig.engine.summary(rig.now).source_count, 3);
+fn ddp_takes_only_the_channels_that_it_sends_and_leaves_no_old_look() {
+    let mut rig = Rig::new("pixels = 2, universe = 1, ddp_channel = 1");
+    rig.ddp(0, &[1, 1], true);
+    rig.wait(2500);
+    rig.sacn(&desk(1, 100), 1, &[2, 2]);
+    rig.ddp(0, &[3], true);
+    rig.sacn(&desk(1, 100), 1, &[4, 4]);
+    assert_eq!(rig.pictures(), [[0, 0], [1, 1], [2, 2], [3, 2], [3, 4]]);
+}
+
+#[test]
+fn a_held_strand_that_the_sequence_does_not_play_on_stays_held() {
+    let mut rig = Rig::with("", &["pixels = 1, universe = 1", BOTH]);
+    rig.sacn(&desk(1, 100), 1, &[7]);
+    rig.wait(2500);
+    play(&mut rig, 1);
+    assert_eq!([rig.shown_on(0), rig.shown_on(1)], [[7], [1]]);
+}
+
+#[test]
+fn a_test_can_light_a_port_or_an_output() {
+    let mut rig = Rig::with("", &[BOTH, BOTH, BOTH]);
+    let test = Some((Pattern::Solid([77; 4]), Duration::from_secs(1)));
+    let port = |port| TestTarget::Port { output: "o0".into(), port };
+    assert!(!rig.engine.test(&port(2), test, rig.now));
+    assert!(rig.engine.test(&port(1), test, rig.now));
+    assert!(rig.engine.test(&TestTarget::Output("o2".into()), test, rig.now));
+    rig.wait(0);
+    assert_eq!([0, 1, 2].map(|output| rig.shown_on(output)[0]), [77, 0, 77]);
 }
