@@ -120,11 +120,7 @@ pub fn beside_ola() {
     bring_up("lan", "10.9.0.1");
     sysctl("net.ipv4.igmp_max_memberships", 100);
 
-    let cores = std::thread::available_parallelism().unwrap().get();
-    for (title, console_cores, other_cores) in [
-        ("The console sharing the cores", 0..cores, 0..cores),
-        ("The console on a core of its own", 0..1, 1.min(cores - 1)..cores),
-    ] {
+    for (title, console_cores, other_cores) in placements() {
         let mut results: [Results; 3] = Default::default();
         for round in 0..ROUNDS * results.len() {
             let home = machine("");
@@ -144,8 +140,18 @@ pub fn beside_ola() {
     }
 }
 
+/// Each with the console's cores and the node's.
+pub fn placements() -> [(&'static str, Range<usize>, Range<usize>); 2] {
+    // Asked once, since the answer shrinks when this thread is kept to fewer.
+    let cores = std::thread::available_parallelism().unwrap().get();
+    [
+        ("The console sharing the cores", 0..cores, 0..cores),
+        ("The console on a core of its own", 0..1, 1.min(cores - 1)..cores),
+    ]
+}
+
 /// Keeps this thread, and whatever it starts, to these cores.
-fn keep_to(cores: Range<usize>) {
+pub fn keep_to(cores: Range<usize>) {
     let mut set = CpuSet::new();
     cores.for_each(|core| set.set(core).unwrap());
     sched_setaffinity(Pid::from_raw(0), &set).unwrap();

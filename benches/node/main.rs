@@ -6,9 +6,11 @@ mod capacity;
 mod delay;
 mod load;
 mod pace;
+mod sync;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("ola", delay::beside_ola),
+    ("sync", sync::delay),
     ("disturbed", delay::disturbed),
     ("capacity", capacity::beside_bare_loop),
     ("most", capacity::most_universes),

@@ -10,7 +10,7 @@ use crate::config::{Dmx, Strand};
 use crate::merge::{
     ChannelWindows, Say, Says, SourceId, UniverseIndex, Universes, Update, WindowIndex,
 };
-use crate::pattern::Pattern;
+use crate::pattern::{Canvas, Pattern};
 use crate::protocol::Protocol;
 use crate::rate::earliest;
 
@@ -65,10 +65,9 @@ pub(super) struct DdpClaims {
 
 pub(super) struct Feed {
     pub name: String,
-    /// `None` for a DMX line.
-    pub port: Option<u16>,
-    /// Channels in one pixel.
-    width: usize,
+    /// Otherwise it is a DMX line.
+    pub is_strand: bool,
+    canvas: Canvas,
     idle: Option<Pattern>,
     pub parts: Vec<Part>,
     pub window: Option<Window>,
@@ -93,8 +92,12 @@ impl Feed {
         let window = |channels| Window { index: window, channels, live_until: None };
         Self {
             name: strand.name.clone(),
-            port: Some(strand.port),
-            width: strand.input_channels(),
+            is_strand: true,
+            canvas: Canvas {
+                input_order: strand.input_order,
+                order: strand.order,
+                port: strand.port,
+            },
             idle: strand.idle,
             parts: parts(strand.spans(), universes),
             window: strand.ddp_range().map(window),
@@ -108,8 +111,8 @@ impl Feed {
     pub fn for_dmx(name: &str, dmx: &Dmx, universes: &Universes) -> Self {
         Self {
             name: name.to_owned(),
-            port: None,
-            width: 1,
+            is_strand: false,
+            canvas: Canvas::plain(1),
             idle: None,
             parts: parts([dmx.span()].into_iter(), universes),
             window: None,
@@ -211,7 +214,7 @@ impl Feed {
     /// Fills `channels`, and returns when they next change with no new data.
     pub fn draw(&self, scenery: &Scenery, now: Instant, channels: &mut [u8]) -> Option<Instant> {
         let mut animate = |pattern: Pattern, from: Instant| {
-            pattern.draw(now - from, self.width, channels);
+            pattern.draw_on(self.canvas, now - from, channels);
             pattern.moves().then_some(now + ANIMATION_STEP)
         };
         match self.showing(scenery, now) {

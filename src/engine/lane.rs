@@ -15,7 +15,6 @@ use crate::rate::earliest;
 pub enum TestTarget {
     Everything,
     Strand(String),
-    Port { output: String, port: u16 },
     Output(String),
 }
 
@@ -108,13 +107,10 @@ impl Lane {
         now: Instant,
     ) -> bool {
         let mut found = false;
-        for feed in self.feeds.iter_mut().filter(|feed| feed.port.is_some()) {
+        for feed in self.feeds.iter_mut().filter(|feed| feed.is_strand) {
             let is_meant = match target {
                 TestTarget::Everything => true,
                 TestTarget::Strand(name) => *name == feed.name,
-                TestTarget::Port { output, port } => {
-                    *output == self.name && Some(*port) == feed.port
-                }
                 TestTarget::Output(name) => *name == self.name,
             };
             if is_meant {

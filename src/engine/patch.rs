@@ -43,7 +43,7 @@ impl Patch {
             self.takers[part.index.row()].push((index, Inlet::Part(place)));
         }
         self.windows.extend(feed.window.as_ref().map(|_| index));
-        self.names.insert((feed.name.clone(), feed.port.is_some()), index);
+        self.names.insert((feed.name.clone(), feed.is_strand), index);
         feeds.push(feed);
     }
 
@@ -57,6 +57,6 @@ impl Patch {
 
     /// The feed here that has the name of one from another patch.
     pub fn namesake(&self, feed: &Feed) -> Option<FeedIndex> {
-        self.names.get(&(feed.name.clone(), feed.port.is_some())).copied()
+        self.names.get(&(feed.name.clone(), feed.is_strand)).copied()
     }
 }

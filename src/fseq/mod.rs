@@ -2,6 +2,7 @@
 
 mod block;
 mod header;
+mod zstd_stream;
 
 #[cfg(test)]
 #[path = "../../tests/xlights/fseq_file.rs"]

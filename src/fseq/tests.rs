@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tempfile::NamedTempFile;
@@ -71,6 +73,72 @@ fn zstd_blocks_play_with_a_stated_size_or_a_vast_window() {
     for block in [stated, vast] {
         let header = Fseq::new(Format::Zstd).header(100, 3, &[(0, block.len() as u32)]);
         assert_holds(&[header, block].concat(), &frames);
+    }
+}
+
+/// A block that holds the whole of a file.
+fn with_block(block: &[u8], frames: &[Vec<u8>]) -> Vec<u8> {
+    let (channels, table) = (frames[0].len() as u32, [(0, block.len() as u32)]);
+    [&Fseq::new(Format::Zstd).header(channels, frames.len() as u32, &table)[..], block].concat()
+}
+
+/// Flushed after each frame and never ended, as Vixen writes it.
+fn unended(frames: &[Vec<u8>], has_checksum: bool) -> Vec<u8> {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 3).unwrap();
+    encoder.include_checksum(has_checksum).unwrap();
+    for frame in frames {
+        encoder.write_all(frame).and_then(|()| encoder.flush()).unwrap();
+    }
+    encoder.get_ref().clone()
+}
+
+#[test]
+fn a_zstd_block_plays_whenever_libzstd_gives_all_of_its_frames() {
+    let frames = frames(6, 3000);
+    let whole = |frames: &[Vec<u8>]| zstd::bulk::compress(&frames.concat(), 3).unwrap();
+    let skippable = vec![0x5A, 0x2A, 0x4D, 0x18, 2, 0, 0, 0, 9, 9];
+    let blocks = [
+        unended(&frames, false),
+        unended(&frames, true),
+        [whole(&frames[..1]), whole(&[]), whole(&frames[1..])].concat(),
+        [skippable.clone(), whole(&frames[..4]), skippable, unended(&frames[4..], false)].concat(),
+        [whole(&frames), vec![0; 3]].concat(),
+    ];
+    for block in blocks {
+        let mut by_libzstd = vec![0; 6 * 3000];
+        zstd::Decoder::new(&block[..]).unwrap().read_exact(&mut by_libzstd).unwrap();
+        assert!(by_libzstd == frames.concat());
+        assert_holds(&with_block(&block, &frames), &frames);
+    }
+}
+
+#[test]
+fn a_zstd_block_with_no_end_mark_is_still_refused_if_it_is_cut_short() {
+    let frames = frames(3, 40);
+    let block = unended(&frames, false);
+    for length in 1..block.len() {
+        assert!(refusal(&with_block(&block[..length], &frames)).contains("damaged"), "{length}");
+    }
+}
+
+#[test]
+fn the_song_and_the_producer_are_read_and_a_damaged_header_of_theirs_is_left_out() {
+    let describe = |variables: &[u8]| {
+        let mut bytes = Fseq::new(Format::Plain).bytes(&frames(1, 4));
+        let frame = bytes.split_off(bytes.len() - 4);
+        bytes.truncate(32);
+        bytes[4..6].copy_from_slice(&(32 + variables.len() as u16).to_le_bytes());
+        bytes[24..32].copy_from_slice(&7u64.to_le_bytes());
+        open(&[&bytes, variables, &frame].concat()).unwrap().description().clone()
+    };
+    let whole = describe(b"\x0a\0spVixen\0\x0d\0mfC:\\a.mp3\0\0\0");
+    assert_eq!((whole.version.0, whole.id), (2, 7));
+    assert_eq!(
+        (whole.producer.unwrap(), whole.media.unwrap()),
+        ("Vixen".into(), "C:\\a.mp3".into())
+    );
+    for damaged in [&b"\0\0mfa\0"[..], b"\x03\0mfa\0", b"\xff\0mfa\0", b"\x05\0mf\0"] {
+        assert_eq!(describe(damaged).media, None);
     }
 }
 

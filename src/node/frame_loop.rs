@@ -34,9 +34,8 @@ pub(super) struct FrameLoop {
     commands: mpsc::Receiver<Command>,
     running: watch::Sender<Arc<Running>>,
     shared: Arc<Shared>,
-    /// About the configuration in force, and about a newer one that was refused.
+    /// About the configuration in force.
     advice: Vec<Finding>,
-    refusal: Option<Finding>,
     overruns: Overruns,
     reporter: Reporter,
     /// The master level that the writers have been given.
@@ -66,7 +65,6 @@ impl FrameLoop {
             running,
             shared,
             advice,
-            refusal: None,
             reporter: Reporter::default(),
             level: None,
             started: now,
@@ -143,7 +141,6 @@ impl FrameLoop {
                 found.send(self.engine.test(&target, pattern, now)).ok();
             }
             Command::Apply(prepared, done) => drop(done.send(self.apply(*prepared, now)?)),
-            Command::Refused(finding) => self.refusal = Some(finding),
             Command::Play => self.engine.play(&self.shared.sequence.lock(), now, &mut self.outputs),
             Command::StopPlaying => self.engine.stop_playing(now),
             Command::Dim | Command::Stop => {}
@@ -160,7 +157,6 @@ impl FrameLoop {
         if let Some(inputs) = &mut self.inputs {
             inputs.configure(&file.config);
         }
-        self.refusal = None;
         self.level = None;
         self.running.send_replace(Arc::new(Running {
             file: file.clone(),
@@ -214,7 +210,7 @@ impl FrameLoop {
                 ))
             },
         );
-        let standing = self.refusal.iter().chain(&self.advice).cloned();
+        let standing = self.advice.iter().cloned();
         let mut findings: Vec<Finding> =
             faults.chain(self.input_findings(now)).chain(standing).collect();
         findings.extend(self.shared.reports.lock().findings());

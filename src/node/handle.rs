@@ -46,8 +46,6 @@ pub(super) enum Command {
     },
     /// The answer is the old tables, for the asker to free.
     Apply(Box<Prepared>, oneshot::Sender<Layout>),
-    /// The file on disk could not be applied.
-    Refused(Finding),
     /// The frame is in `Shared::sequence`.
     Play,
     StopPlaying,
@@ -111,16 +109,6 @@ impl Handle {
     /// Costs the frame loop a pass over its sources, so share one answer among many readers.
     pub async fn status(&self) -> Option<Status> {
         self.ask(Command::Status).await
-    }
-
-    /// Shows a pattern for a while on one strand or on all; `None` ends the test.
-    /// Returns whether there is such a strand.
-    pub async fn test(
-        &self,
-        strand: Option<String>,
-        pattern: Option<(Pattern, Duration)>,
-    ) -> Option<bool> {
-        self.show_test(strand.map_or(TestTarget::Everything, TestTarget::Strand), pattern).await
     }
 
     /// Shows a pattern for a while, even through a reload; `None` ends the test.

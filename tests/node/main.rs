@@ -10,6 +10,7 @@ mod network;
 mod peers;
 mod reload;
 mod spi;
+mod stalls;
 
 use std::time::Duration;
 

@@ -1,14 +1,16 @@
 //! SIGHUP.
 
-use kit::net::{Console, SACN};
+use kit::net::{ART_NET, Console};
 use kit::node::{Node, spi_strand};
-use kit::packet::sacn;
+use kit::packet::{art_dmx, sacn};
+use kit::process::Signal;
 
 use crate::repeat_until;
 
 fn lit(config: &str) -> Node {
     let node = Node::start(config);
-    Console::local().send(SACN, &sacn(1, 0, &[200; 9]));
+    // An Art-Net source stays live for 10 s, long enough for a slow machine's reloads.
+    Console::local().send(ART_NET, &art_dmx(1, 0, &[200; 9]));
     node.spi(0).wait_until(|transfer| transfer.bytes.contains(&200));
     node
 }
@@ -55,4 +57,22 @@ fn new_universes_and_ports_are_listened_to() {
     });
     node.reload(&format!("[input.sacn]\nport = 6000\n{moved}"));
     repeat_until(&node.spi(0), &[8; 3], |sequence| console.send(6000, &sacn(7, sequence, &[8; 3])));
+}
+
+#[test]
+fn pixels_go_dark_when_the_new_strand_is_too_long_for_the_bus() {
+    let mut node = lit(&strand(0, 3, ""));
+    node.reload(&strand(0, 2000, ""));
+    node.spi(0).wait_for(&[0; 9]);
+    node.signal(Signal::SIGTERM);
+    assert!(node.wait().success());
+    assert_eq!(node.spi(0).frames(), [[0; 9], [200; 9], [0; 9]]);
+}
+
+#[test]
+fn the_master_brightness_of_a_new_file_dims_the_standing_frame() {
+    let node = lit(&format!("[node]\nbrightness = 100\n{}", strand(0, 1, "")));
+    node.reload(&format!("[node]\nbrightness = 50\n{}", strand(0, 1, "")));
+    node.spi(0).wait_for(&[100; 3]);
+    assert_eq!(node.spi(0).frames(), [[0; 3], [200; 3], [100; 3]]);
 }

@@ -64,3 +64,17 @@ fn a_test_outlasts_a_reload_and_ends_on_time() {
     rig.wait(1);
     assert_eq!(rig.shown(), [0, 0]);
 }
+
+#[test]
+fn a_node_with_no_strands_runs_and_can_be_given_some() {
+    let now = Instant::now();
+    let empty = Config::without_strands(config("", &[ONE_UNIVERSE]).web);
+    let engine = Engine::new(Layout::new(&empty, now));
+    let mut rig = Rig { engine, frames: Frames::default(), now, sequence: Default::default() };
+    rig.sacn(&desk(1, 100), 1, &[1]);
+    rig.ddp(0, &[1], true);
+    assert!(rig.frames.0.is_empty() && rig.engine.summary(now).strands.is_empty());
+    rig.reload("", &[ONE_UNIVERSE]);
+    rig.sacn(&desk(1, 100), 1, &[2]);
+    assert_eq!(rig.shown(), [2, 0, 0]);
+}

@@ -30,6 +30,7 @@ struct Step {
     /// From 0. Each has two of the pixels, in DDP too.
     universe: u8,
     priority: u8,
+    sync_address: u16,
     slots: Vec<u8>,
     pause: u64,
 }
@@ -44,7 +45,7 @@ impl Step {
     fn send(&self, rig: &mut Rig) {
         let Self { host, act, ref slots, .. } = *self;
         let universe = 1 + u16::from(self.universe);
-        let sender = Sacn { sync_address: SYNC_ADDRESS, ..desk(host.into(), self.priority) };
+        let sender = Sacn { sync_address: self.sync_address, ..desk(host.into(), self.priority) };
         match (host, act) {
             (..=3, Act::Levels) => rig.sacn_from(host, &sender, universe, slots),
             (..=3, Act::Priorities) => rig.sacn_from(host, &priorities(&sender), universe, slots),
@@ -79,6 +80,7 @@ fn steps(hosts: &'static [u8], acts: &'static [Act]) -> impl Strategy<Value = Ve
         act,
         universe,
         priority,
+        sync_address: SYNC_ADDRESS,
         slots,
         pause,
     });
@@ -169,8 +171,10 @@ proptest! {
         let frames = [false, true].map(|with_losers| {
             let mut rig = rig(on_loss);
             let host = if main_is_ddp { 6 } else { 1 };
-            let main = |act, universe, level| Step { host, act, universe, priority: 200, slots: vec![level; 2], pause: 0 };
+            let sync_address = if main_syncs { SYNC_ADDRESS } else { 0 };
+            let main = |act, universe, level| Step { host, act, universe, priority: 200, sync_address, slots: vec![level; 2], pause: 0 };
             play(&mut rig, &[main(Act::Levels, 0, 1), main(Act::Levels, 1, 1)]);
+            play(&mut rig, main_syncs.then(|| main(Act::Sync, 0, 0)).as_slice());
             for (level, loser) in (2..).zip(&losers) {
                 // Priority 200 for a slot would be a tie.
                 let slots = loser.slots.iter().map(|&slot| slot.min(199)).collect();

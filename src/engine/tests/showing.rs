@@ -88,13 +88,10 @@ fn a_held_strand_that_the_sequence_does_not_play_on_stays_held() {
 }
 
 #[test]
-fn a_test_can_light_a_port_or_an_output() {
+fn a_test_can_light_one_output() {
     let mut rig = Rig::with("", &[BOTH, BOTH, BOTH]);
     let test = Some((Pattern::Solid([77; 4]), Duration::from_secs(1)));
-    let port = |port| TestTarget::Port { output: "o0".into(), port };
-    assert!(!rig.engine.test(&port(2), test, rig.now));
-    assert!(rig.engine.test(&port(1), test, rig.now));
     assert!(rig.engine.test(&TestTarget::Output("o2".into()), test, rig.now));
     rig.wait(0);
-    assert_eq!([0, 1, 2].map(|output| rig.shown_on(output)[0]), [77, 0, 77]);
+    assert_eq!([0, 1, 2].map(|output| rig.shown_on(output)[0]), [0, 0, 77]);
 }
