@@ -129,7 +129,9 @@ impl Header {
             require(data_start.saturating_add(u64::from(frames) * frame_bytes), length)?;
             Storage::Plain { start: data_start }
         };
-        let variables = &tables[block_table.len() + range_table.len()..];
+        // Vixen may count one block more than it lists, so they need not follow the tables.
+        let variables = little_endian(&start[8..10]) as usize..data_start as usize;
+        let variables = start.get(variables).unwrap_or_default();
         let description = Description {
             version: (major, minor),
             id: start[V2_ID..fixed_bytes].try_into().map_or(0, u64::from_le_bytes),

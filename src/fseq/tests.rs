@@ -122,12 +122,26 @@ fn a_zstd_block_with_no_end_mark_is_still_refused_if_it_is_cut_short() {
 }
 
 #[test]
+fn vixens_unfilled_block_entry_which_holds_the_songs_name_is_passed_over() {
+    let frames = frames(3, 40);
+    let block = unended(&frames, false);
+    let mut bytes = with_block(&block, &frames);
+    bytes.truncate(40);
+    bytes.extend(b"\x0a\0mfa.mp3\0\0\0\0\0\0\0\0\0");
+    (bytes[4], bytes[8], bytes[21]) = (bytes.len() as u8, 40, 2);
+    bytes.extend(block);
+    assert_holds(&bytes, &frames);
+    assert_eq!(open(&bytes).unwrap().description().media.as_deref(), Some("a.mp3"));
+}
+
+#[test]
 fn the_song_and_the_producer_are_read_and_a_damaged_header_of_theirs_is_left_out() {
     let describe = |variables: &[u8]| {
         let mut bytes = Fseq::new(Format::Plain).bytes(&frames(1, 4));
         let frame = bytes.split_off(bytes.len() - 4);
         bytes.truncate(32);
         bytes[4..6].copy_from_slice(&(32 + variables.len() as u16).to_le_bytes());
+        bytes[8] = 32;
         bytes[24..32].copy_from_slice(&7u64.to_le_bytes());
         open(&[&bytes, variables, &frame].concat()).unwrap().description().clone()
     };
