@@ -12,6 +12,9 @@ mod plan;
 mod shape;
 mod wiring;
 
+#[cfg(test)]
+mod tests;
+
 pub use encoder::{Canvas, Encoder};
 pub use hats::{HATS, Hat};
 pub use mode::Mode;

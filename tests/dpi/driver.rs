@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use kit::Random;
 use kit::dpi::{self, Picture, Scanner, Vm};
+use kit::http::{self, TOKEN};
 use kit::net::Console;
 
 const PIXELS: usize = 800;
@@ -76,6 +77,39 @@ fn scans_out_24_and_48_ports_of_800_pixels_at_40_fps_and_stops_low() {
     assert!(vm.picture(total).pixels.iter().all(|&pixel| pixel == 0), "a pin was left high");
     let log = vm.run("cat /tmp/log");
     assert!(!log.contains("ERROR"), "{log}");
+}
+
+#[test]
+fn colour_dithering_limits_tests_and_the_page_work_as_on_any_output() {
+    let scanner = dpi::direct_24();
+    let config = dpi::config(&scanner, &[("ws2811", 1, 3); 3])
+        .replace("port = 1\n", "port = 1\norder = \"BGR\"\nbrightness = 50\n")
+        .replace("port = 2\n", "port = 2\nbrightness = 50\ndither = true\n")
+        .replace("port = 3\n", "port = 3\npixel_ma = 600\nmax_current_ma = 200\n");
+    let config = format!("[web]\nlisten = \"0.0.0.0:8080\"\ntoken = \"{TOKEN}\"\n\n{config}");
+    let mut vm = Vm::boot(&[("config.toml", &config)], &[]);
+    vm.start("lights", "pixelbridge run --config /config.toml", "log");
+    vm.wait_for_log("log", "ready.");
+    let ((total, _), console) = (wait_for_mode(&mut vm, 63), Console::local());
+    let mut wait_for = |what: &str, is_it: &dyn Fn(&[u8]) -> bool| {
+        let mut seen = Vec::new();
+        let found = kit::try_for(PATIENCE, || {
+            dpi::send_frame(&console, &[20, 40, 60, 101, 0, 0, 255, 255, 255]);
+            seen = channels(&scanner, &vm.picture(total));
+            (seen.len() == 9 && is_it(&seen)).then_some(())
+        });
+        assert!(found.is_some(), "{what}: {seen:?}");
+    };
+    wait_for("the order and the brightness", &|levels| levels[..3] == [30, 20, 10]);
+    wait_for("the limit", &|levels| levels[6..].iter().all(|level| (84..=85).contains(level)));
+    wait_for("the step below", &|levels| levels[3] == 50);
+    wait_for("the step above", &|levels| levels[3] == 51);
+
+    http::as_owner("POST /api/test", r#"{"pattern": "red", "strand": "port 1"}"#).expect(204);
+    wait_for("the test", &|levels| levels[..3] == [0, 0, 128]);
+    http::status_when(|status| status["outputs"][0]["state"] == "running");
+    http::as_owner("GET /api/settings", "").expect(200).saying("GPIO5 (pin 29)");
+    http::get("/api/pixels").saying("800000");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use kit::dpi::{Blanking, Clock, Picture, Scanner, config, direct_24, latched_48}
 use super::screen::Screen;
 use crate::chip::{CHIPS, Chip, Signal};
 use crate::config::{Config, ConfigError, Output, OutputKind};
-use crate::dpi::{Canvas, Encoder, HATS};
+use crate::dpi::{Canvas, Encoder};
 
 /// By port: the chip, and its pixels.
 type Strands<'a> = [(&'a str, usize)];
@@ -93,9 +93,12 @@ fn each_bank_may_have_a_timing_of_its_own() {
 
 #[test]
 fn chips_share_a_bank_where_one_timing_suits_them_all() {
-    let scanner = Scanner::new(&[4, 5, 6], &[7]);
-    for chips in [["ws2811", "ws2812b", "sk6812-rgbw"], ["ws2812b", "tm1814", "ucs8903"]] {
-        let strands = chips.map(|chip| (chip, 30));
+    let scanner = Scanner::new(&[4, 5, 6, 7, 8, 9, 10], &[11]);
+    let manual = std::fs::read_to_string(kit::repo("docs/dpi.md")).unwrap();
+    let promised: Vec<&str> = manual.lines().filter(|line| line.starts_with("- `ws")).collect();
+    assert_eq!(promised.len(), 3);
+    for line in promised {
+        let strands: Vec<_> = line.split('`').skip(1).step_by(2).map(|chip| (chip, 30)).collect();
         assert_drives_on_every_pi(&scanner, &output(&scanner, &strands).unwrap());
     }
     for chips in [["sk6812", "ws2813"], ["ws2811", "ws2811-400khz"], ["ws2812b", "ws2812b-v5"]] {
@@ -161,29 +164,4 @@ fn a_frame_writes_only_the_ticks_that_carry_values() {
             assert_eq!(tick != UNTOUCHED, at >= 1152 && ticks.contains(&(at % 48)), "tick {at}");
         }
     }
-}
-
-#[test]
-fn a_hat_with_uneven_banks_counts_its_ports_through_them() {
-    let wiring = HATS.iter().find(|hat| hat.name == "fpp-sample-52").unwrap().wiring();
-    let names = [1, 20, 21, 37, 52].map(|port| wiring.pin_name(port).unwrap());
-    assert_eq!(
-        names.join("; "),
-        "GPIO4 (pin 7), bank 1; GPIO23 (pin 16), bank 1; GPIO4 (pin 7), bank 2; \
-         GPIO4 (pin 7), bank 3; GPIO19 (pin 35), bank 3"
-    );
-    assert_eq!(wiring.latches.iter().map(|gpio| gpio.0).collect::<Vec<_>>(), [27, 26, 25]);
-}
-
-#[test]
-fn no_hat_has_two_ports_in_one_place_or_a_pin_that_dpi_lacks() {
-    let counts = HATS.each_ref().map(|hat| {
-        let wiring = hat.wiring();
-        for (index, port) in wiring.ports.iter().enumerate() {
-            assert!((4..=27).contains(&port.pin.0), "{}", hat.name);
-            assert!(!wiring.ports[..index].contains(port), "{}", hat.name);
-        }
-        wiring.ports.len()
-    });
-    assert_eq!(counts, [2, 2, 4, 1, 24, 24, 16, 16, 24, 20, 52]);
 }

@@ -1,5 +1,5 @@
 //! The node's binary on Debian's kernel under QEMU, with the `bochs` DRM driver.
-//! `tests/setup/dpi` unpacks them. DDP sent to this thread's loopback reaches the guest.
+//! `tests/setup/dpi` unpacks them. DDP and the web page's port on this thread's loopback reach the guest.
 
 use std::fs::Permissions;
 use std::io::{BufRead, BufReader, Write};
@@ -59,7 +59,8 @@ impl Vm {
         pack(folder.path(), texts, programs);
         let arguments = "-accel tcg -cpu max,la57=off -m 512 -nodefaults -display none -no-reboot \
             -device bochs-display,vgamem=64M,romfile= -device e1000,netdev=net,romfile= \
-            -netdev user,id=net,restrict=on,hostfwd=udp:127.0.0.1:4048-:4048 \
+            -netdev user,id=net,restrict=on,hostfwd=udp:127.0.0.1:4048-:4048,\
+            hostfwd=tcp:127.0.0.1:8080-:8080 \
             -serial unix:shell,server=on,wait=on -qmp unix:monitor,server=on,wait=off -initrd initrd";
         let mut command = Command::new(crate::repo("target/vm/qemu"));
         command.args(arguments.split(' ')).current_dir(&folder);
