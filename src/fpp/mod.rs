@@ -10,6 +10,7 @@ mod identity;
 mod library;
 pub mod mdns;
 pub mod multisync;
+mod own_strings;
 mod password;
 mod pixel_strings;
 mod playlists;

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::chip::Chip;
-use crate::config::Config;
 use crate::text::printable;
-use crate::xlights::definition::{ID_PREFIX, Variant};
-use crate::xlights::{self, Chains, Held, Link, Look, PortMap, Settings, Strand};
+use crate::xlights::definition::ID_PREFIX;
+use crate::xlights::{self, Chains, Link, Look, Settings};
 
+const FOREIGN: &str = "the outputs are not as xLights sends them";
 /// The lists of a port. The first serves both a plain port and smart remote A.
 const LISTS: [&str; 6] = [
     "virtualStrings",
@@ -22,8 +22,8 @@ const LISTS: [&str; 6] = [
     "virtualStringsF",
 ];
 /// xLights calls a model's second string `Tree-str-2`, and an import calls it `Tree #2`.
-const THEIR_MARK: &str = "-str-";
-const OUR_MARK: &str = " #";
+pub const THEIR_MARK: &str = "-str-";
+pub const OUR_MARK: &str = " #";
 
 #[derive(Clone, PartialEq)]
 pub struct Strings {
@@ -42,7 +42,7 @@ struct Body {
 #[serde(rename_all = "camelCase")]
 struct Driver {
     #[serde(default)]
-    sub_type: String,
+    sub_type: Value,
     /// Ports for a pixel driver, and something else for any other.
     #[serde(default)]
     outputs: Vec<BTreeMap<String, Value>>,
@@ -68,26 +68,16 @@ struct VirtualString {
 }
 
 pub fn read(bytes: &[u8]) -> Result<Strings> {
-    const FOREIGN: &str = "the outputs are not as xLights sends them";
     let body: Body = serde_json::from_slice(bytes).context(FOREIGN)?;
     let (mut found, mut last_port) = (Vec::new(), 0);
     for driver in &body.channel_outputs {
         for fields in driver.outputs.iter().filter(|fields| fields.contains_key("portNumber")) {
             let port = u64::from(u16::deserialize(&fields["portNumber"]).context(FOREIGN)?) + 1;
-            let chip = chip_of(fields, &driver.sub_type, port)?;
+            let chip = chip_of(fields, driver.sub_type.as_str().unwrap_or_default(), port)?;
+            let strings =
+                lit_strings(fields).with_context(|| format!("{FOREIGN}, on port {port}"))?;
+            found.extend(strings.into_iter().map(|(remote, string)| (port, remote, chip, string)));
             last_port = last_port.max(port);
-            let has_remotes = LISTS[1..].iter().any(|&list| fields.contains_key(list));
-            for (remote, list) in (1..).zip(LISTS) {
-                let Some(strings) = fields.get(list).filter(|list| !list.is_null()) else {
-                    continue;
-                };
-                let strings = Vec::<VirtualString>::deserialize(strings)
-                    .with_context(|| format!("{FOREIGN}, on port {port}"))?;
-                let lit = strings.into_iter().filter(|string| string.pixel_count > 0);
-                found.extend(
-                    lit.map(|string| (port, if has_remotes { remote } else { 0 }, chip, string)),
-                );
-            }
         }
     }
     let starts = found.iter().map(|(.., string)| u64::from(string.start_channel)).collect();
@@ -99,6 +89,25 @@ pub fn read(bytes: &[u8]) -> Result<Strings> {
         chains.entry(port).or_default().push(link);
     }
     Ok(Strings { chains, last_port })
+}
+
+/// Each string that has pixels, with its smart remote.
+fn lit_strings(port_fields: &BTreeMap<String, Value>) -> Result<Vec<(u64, VirtualString)>> {
+    let has_remotes = LISTS[1..].iter().any(|&list| port_fields.contains_key(list));
+    let mut lit = Vec::new();
+    for (remote, list) in (1..).zip(LISTS) {
+        let Some(list) = port_fields.get(list).filter(|list| !list.is_null()) else { continue };
+        // The filler on an unused port is not read, as xLights 2025.13 builds it from other types.
+        for string in list.as_array().context("it has no list of strings")? {
+            if string["pixelCount"] != 0 {
+                lit.push((
+                    if has_remotes { remote } else { 0 },
+                    VirtualString::deserialize(string)?,
+                ));
+            }
+        }
+    }
+    Ok(lit)
 }
 
 fn chip_of(
@@ -191,48 +200,7 @@ fn strand_name(description: &str, port: u64) -> String {
 }
 
 /// `None` unless the name ends in the mark and a number.
-fn with_mark(name: &str, old: &str, new: &str) -> Option<String> {
+pub fn with_mark(name: &str, old: &str, new: &str) -> Option<String> {
     let (model, number) = name.rsplit_once(old)?;
     number.parse::<u32>().is_ok().then(|| format!("{model}{new}{number}"))
-}
-
-/// The node's strands as FPP would list them. Without Full xLights Control, xLights takes from here
-/// each setting that a model leaves unset, so what was set on the page comes back as it is.
-pub fn write(config: &Config) -> Value {
-    let map = PortMap::of(config);
-    let held = Held::of(config, &map, &[]);
-    let ports = held.strands.chunk_by(|a, b| a.port == b.port).map(|chain| {
-        let mut strings = Vec::new();
-        for strand in chain {
-            strings.push(describe(strand, &strand.name, strand.pixels));
-            // `Arch #2` may be a model of that name, or the second string of `Arch`.
-            let other_name = with_mark(&strand.name, OUR_MARK, THEIR_MARK);
-            strings.extend(other_name.map(|name| describe(strand, &name, 0)));
-        }
-        json!({"portNumber": chain[0].port.saturating_sub(1), "virtualStrings": strings})
-    });
-    // xLights skips an upload that equals this. It never does, so the page can tell of each one.
-    json!({"channelOutputs": [{
-        "type": "DPIPixels",
-        "subType": Variant::of(&map).id(),
-        "enabled": 1,
-        "outputs": ports.collect::<Vec<_>>(),
-    }]})
-}
-
-fn describe(strand: &Strand, name: &str, pixels: u64) -> Value {
-    let is_whole = strand.brightness.fract() == 0.0;
-    json!({
-        "description": name,
-        "startChannel": strand.channels.start - 1,
-        "pixelCount": pixels,
-        "groupCount": if strand.group > 1 { strand.group } else { 0 },
-        "reverse": u8::from(strand.reverse),
-        "colorOrder": xlights::order_for_xlights(strand),
-        "nullNodes": strand.nulls,
-        "endNulls": strand.end_nulls,
-        "zigZag": strand.zigzag,
-        "brightness": if is_whole { json!(strand.brightness as u8) } else { json!(strand.brightness) },
-        "gamma": format!("{:?}", strand.gamma),
-    })
 }

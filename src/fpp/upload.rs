@@ -13,7 +13,7 @@ use tokio::sync::Mutex;
 use tracing::warn;
 
 use super::halves::{Half, Memory, Step};
-use super::{pixel_strings, universes};
+use super::{own_strings, pixel_strings, universes};
 use crate::config::{ConfigFile, Token};
 use crate::edit::Mistake;
 use crate::store::Options;
@@ -32,7 +32,7 @@ pub type Uploads = Mutex<Memory>;
 type Answer = Result<Json<Value>, Refusal>;
 
 pub async fn get_outputs(State(site): State<Arc<Site>>) -> Json<Value> {
-    Json(pixel_strings::write(&site.store.file().config))
+    Json(own_strings::list(&site.store.file().config))
 }
 
 pub async fn post_inputs(

@@ -116,7 +116,8 @@ fn replaced<'a>(
     for output in &config.outputs {
         let stretch = map.0.iter().find(|stretch| stretch.output == output.name);
         let is_known = |port: u16| match stretch {
-            Some(Stretch { kind: Kind::Virtual, .. }) => true,
+            // Beside real outputs, what is left on a virtual one was only a trial.
+            Some(Stretch { kind: Kind::Virtual, .. }) if map.real().next().is_some() => true,
             Some(stretch) => stretch.first + u64::from(port) - 1 <= last_port,
             None => {
                 matches!(kind_of(output), Some((Kind::Virtual, _)))

@@ -171,3 +171,13 @@ fn if_port_80_is_taken_that_is_a_warning_and_it_is_opened_when_it_is_free() {
     arch().upload();
     assert_eq!(saved(&node).strands("name"), ["Arch"]);
 }
+
+#[test]
+fn the_filler_on_an_unused_port_may_have_fields_of_any_type() {
+    let node = start(FIRST_STRAND);
+    let mut body = arch().outputs(&Value::Null);
+    let filler = json!({"description": [], "pixelCount": 0, "colorOrder": [82, 71, 66]});
+    body["channelOutputs"][0]["outputs"][1]["virtualStrings"][0] = filler;
+    arch().post(OUTPUTS, &body).expect(200);
+    assert_eq!(saved(&node).strands("name"), ["Arch"]);
+}
