@@ -8,6 +8,9 @@ use super::song::{self, Sample, Song};
 
 /// A reading that took longer was interrupted, and its time is not known well enough.
 const SLOWEST_READING: Duration = Duration::from_millis(2);
+/// No real card is ahead of the machine's clock by this factor and these seconds more.
+const FASTEST_PACE: f64 = 1.1;
+const MOST_LEAD: f64 = 0.3;
 const SILENCE_SAMPLES: usize = 1024;
 
 /// Where the sound was at one moment, in seconds of the song.
@@ -22,6 +25,8 @@ pub struct Reading {
 pub enum Error {
     Song(song::Error),
     Card(io::Error),
+    /// The device takes sound as fast as it is given, as ALSA's `null` does.
+    KeepsNoTime,
 }
 
 pub struct Playback {
@@ -29,6 +34,7 @@ pub struct Playback {
     has_ended: bool,
     /// The song's time at the first sample written.
     from: f64,
+    began_at: Instant,
     written: u64,
     /// Decoded, and not yet taken by the card.
     pending: Vec<Sample>,
@@ -39,7 +45,7 @@ impl Playback {
     pub fn new(mut song: Song, from: f64) -> Self {
         song.skip_to(from.max(0.0));
         let pending = vec![[0; 2]; (-from * f64::from(song.rate())).max(0.0) as usize];
-        Self { song, has_ended: false, from, written: 0, pending }
+        Self { song, has_ended: false, from, began_at: Instant::now(), written: 0, pending }
     }
 
     /// Tops up the card's queue. Gives a reading if the card is playing.
@@ -70,6 +76,10 @@ impl Playback {
         let rate = f64::from(self.song.rate());
         let queued = self.from + self.written as f64 / rate;
         let reading = Reading { at, heard: queued - waiting as f64 / rate, queued };
+        if reading.heard - self.from > (at - self.began_at).as_secs_f64() * FASTEST_PACE + MOST_LEAD
+        {
+            return Err(Error::KeepsNoTime);
+        }
         Ok(Some(reading).filter(|_| at.elapsed() < SLOWEST_READING))
     }
 

@@ -41,7 +41,7 @@ pub enum Error {
     Unsupported,
     #[error("it is cut short; copy it again")]
     Cut,
-    #[error("it is damaged ({0})")]
+    #[error("it is damaged or cut short ({0})")]
     Damaged(String),
 }
 
@@ -194,4 +194,57 @@ pub fn check(path: &Path) -> Result<(), Error> {
         return Err(Error::Cut);
     }
     if decodes { Ok(()) } else { Err(Error::Damaged("none of it can be decoded".into())) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FORMATS: [&str; 5] = ["mp3", "m4a", "aac", "flac", "ogg"];
+
+    fn tones(extension: &str) -> std::path::PathBuf {
+        kit::repo(&format!("tests/show/songs/tones.{extension}"))
+    }
+
+    fn decode(path: &Path, from: f64) -> Result<(Vec<Sample>, u32), Error> {
+        let (mut song, mut samples) = (Song::open(path)?, Vec::new());
+        song.skip_to(from);
+        while song.read(&mut samples)? {}
+        Ok((samples, song.rate()))
+    }
+
+    #[test]
+    fn a_song_goes_on_from_the_very_sample_that_is_asked_for() {
+        for format in FORMATS {
+            let onset = |from: f64| {
+                let (samples, rate) = decode(&tones(format), from).unwrap();
+                let silent = samples.iter().position(|[left, _]| left.abs() > 5000).unwrap();
+                from + silent as f64 / f64::from(rate)
+            };
+            for from in [0.01, 0.3, 0.55] {
+                assert!((onset(from) - onset(0.0)).abs() < 0.001, "{format} from {from}");
+            }
+            assert!(decode(&tones(format), 5.0).unwrap().0.is_empty(), "{format}");
+        }
+    }
+
+    #[test]
+    fn a_damaged_song_is_played_or_refused_without_a_panic() {
+        let (file, mut random) = (tempfile::NamedTempFile::new().unwrap(), kit::Random(5));
+        for format in FORMATS {
+            let (whole, mut refused) = (std::fs::read(tones(format)).unwrap(), 0);
+            for round in 0..30 {
+                let mut damaged =
+                    whole[..whole.len() - round % 2 * random.below(whole.len())].to_vec();
+                for _ in 0..4 {
+                    let at = random.below(damaged.len().min([100, 1000, 10_000][round % 3]));
+                    damaged[at] = random.bytes(1)[0];
+                }
+                std::fs::write(file.path(), damaged).unwrap();
+                refused +=
+                    usize::from(check(file.path()).is_err() | decode(file.path(), 0.3).is_err());
+            }
+            assert!(refused > 0 || format == "aac", "{format}");
+        }
+    }
 }

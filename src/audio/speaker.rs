@@ -196,6 +196,11 @@ impl Worker {
                 return;
             }
             Err(playback::Error::Song(error)) => unplayable(&playing.song, &error),
+            Err(playback::Error::KeepsNoTime) => Fault::Card(format!(
+                "`{}` swallows sound without playing it; choose a sound card as `audio` under \
+                 [player], or set audio = false",
+                printable(&open.device)
+            )),
             Err(playback::Error::Card(error)) => Fault::Card(format!(
                 "the sound card `{}` has failed ({error}); check it and its cable",
                 printable(&open.device)

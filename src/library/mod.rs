@@ -16,6 +16,9 @@ pub use upload::Upload;
 
 use crate::config::ConfigFile;
 
+const SERVICE_CONFIG: &str = "/etc/pixelbridge/config.toml";
+const SERVICE_STATE: &str = "/var/lib/pixelbridge";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Library {
     folder: PathBuf,
@@ -23,8 +26,12 @@ pub struct Library {
 
 impl Library {
     pub fn of(file: &ConfigFile) -> Self {
-        // systemd makes this folder for the service, and names it.
-        let of_service = || std::env::split_paths(&std::env::var_os("STATE_DIRECTORY")?).next();
+        let of_service = || match std::env::var_os("STATE_DIRECTORY") {
+            Some(named_by_systemd) => std::env::split_paths(&named_by_systemd).next(),
+            // `check`, `doctor` and `play` must look where the service does.
+            None => (std::path::absolute(file.path.as_ref()?).ok()? == Path::new(SERVICE_CONFIG))
+                .then(|| SERVICE_STATE.into()),
+        };
         let beside = file.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         Self::at(match &file.config.player.folder {
             Some(folder) => beside.join(folder),
@@ -101,5 +108,20 @@ impl Library {
         let mut upload = self.begin(name, bytes.len() as u64)?;
         upload.append(&bytes)?;
         upload.finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_packages_file_has_the_packages_library_whichever_command_reads_it() {
+        let text = include_bytes!("../../config.toml");
+        let folder = |path: &str| {
+            Library::of(&ConfigFile::from_bytes(text, Some(path.as_ref())).unwrap()).folder
+        };
+        assert_eq!(folder(SERVICE_CONFIG), Path::new("/var/lib/pixelbridge/sequences"));
+        assert_eq!(folder("/srv/yard.toml"), Path::new("/srv/sequences"));
     }
 }

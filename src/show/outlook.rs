@@ -88,10 +88,33 @@ pub fn questions(config: &Config, now: Timestamp, zone: &TimeZone) -> Vec<Questi
         };
         let hidden = "never plays, because the first show that matches plays and an earlier one \
                       covers all its hours; move it up";
-        let doubt = lacks_pm(show).or_else(|| is_hidden().then(|| hidden.to_owned()))?;
+        let doubt = lacks_pm(show)
+            .or_else(|| sun_is_far_from_clock(show, config, now, zone))
+            .or_else(|| is_hidden().then(|| hidden.to_owned()))?;
         Some(Question { index, message: format!("`{}` {doubt}", show.name) })
     };
     config.shows.iter().enumerate().filter_map(question).collect()
+}
+
+/// No time zone is this far from its sun, so the longitude has lost its sign, or the zone is not set.
+fn sun_is_far_from_clock(
+    show: &Show,
+    config: &Config,
+    now: Timestamp,
+    zone: &TimeZone,
+) -> Option<String> {
+    const MOST_HOURS: f64 = 3.75;
+    [show.start, show.end].iter().find(|moment| matches!(moment, Moment::Sun(..)))?;
+    let longitude = config.location?.longitude;
+    let ahead = f64::from(zone.to_offset(now).seconds()) / 3600.0 - longitude / 15.0;
+    let hours = ((ahead + 12.0).rem_euclid(24.0) - 12.0).abs();
+    (hours > MOST_HOURS).then(|| {
+        format!(
+            "goes by the sun at longitude {longitude}, which is {hours:.0} hours from the node's \
+             clock; give a place in the Americas a minus sign, and set the time zone with \
+             `sudo timedatectl set-timezone`"
+        )
+    })
 }
 
 fn lacks_pm(show: &Show) -> Option<String> {

@@ -9,15 +9,19 @@ use std::time::Instant;
 
 // All in seconds.
 /// How long a report counts for.
-const MEMORY: f64 = 8.0;
-/// A report this far from the line is more than the network's jitter.
-const DOUBTFUL: f64 = 0.08;
+const MEMORY: f64 = 5.0;
+/// A report this far behind the line is set aside, until others bear it out.
+const DOUBTFULLY_LATE: f64 = 0.05;
+/// A report this far ahead of the line shows that those before it no longer hold.
+const SURPRISINGLY_EARLY: f64 = 0.08;
+/// What even the promptest report loses on its way from the master's lights to ours.
+const LEAST_DELAY: f64 = 0.002;
 /// An error this large is a different place in the song, and is not worth sliding through.
 const FAR: f64 = 0.5;
 /// A master that goes back by this much, or to within `FAR` of the start, has begun again.
 const REWOUND: f64 = 2.0;
-/// The delay that even a perfect network is allowed, which keeps a few reports from being trusted too well.
-const LEAST_JITTER: f64 = 0.001;
+/// Allowed even to a perfect network, which keeps a few reports from being trusted too well.
+const LEAST_JITTER: f64 = 0.002;
 
 const MOST_REPORTS: usize = 40;
 /// Late reports in a row that show that the master was held up, and not its packets.
@@ -27,8 +31,8 @@ const SPEED_STEP: f64 = 0.001;
 const SPEED_STEPS: i32 = 50;
 /// How far from its proper speed a master is expected to be.
 const USUAL_SPEED_ERROR: f64 = 0.02;
-/// How much faster or slower the playhead runs while it slides. No frame is skipped at this.
-const SLIDE: f64 = 0.2;
+/// How much faster or slower the playhead runs to make up a small error. A larger one may hold it still.
+const GENTLEST_SLIDE: f64 = 0.2;
 
 /// A position in the song, and the time since `Steering::epoch` that goes with it.
 #[derive(Clone, Copy, Debug)]
@@ -79,13 +83,15 @@ impl Steering {
     pub fn report(&mut self, position: f64, arrived: Instant) -> bool {
         self.playhead(arrived);
         let report = Point { time: (arrived - self.epoch).as_secs_f64(), position };
-        if self.reports.iter().chain(&self.doubts).any(|known| known.position == position) {
+        let is_same = |known: &Point| known.position == position && report.time < known.time + FAR;
+        if self.reports.iter().chain(&self.doubts).any(is_same) {
             return false;
         }
         let lead_over = |point: Point| position - point.carried_to(report.time, self.speed);
         let lead = lead_over(self.line);
-        if lead.abs() < FAR && (lead > -DOUBTFUL || self.reports.is_empty()) {
-            if lead > DOUBTFUL {
+        let leeway = DOUBTFULLY_LATE + 2.0 * USUAL_SPEED_ERROR * (report.time - self.line.time);
+        if lead.abs() < FAR && (lead > -leeway || self.reports.is_empty()) {
+            if lead > SURPRISINGLY_EARLY {
                 self.reports.clear();
             }
             self.doubts.clear();
@@ -111,7 +117,7 @@ impl Steering {
         has_begun_again
     }
 
-    /// Averages the lines of every speed, each weighted by how little delay it needs to explain
+    /// Averages the lines of every speed, each weighted by how little jitter it needs to explain
     /// the reports. While they are few or ragged, that stays near the proper speed.
     fn fit(&mut self, time: f64) {
         let count = self.reports.len() as f64;
@@ -120,13 +126,13 @@ impl Steering {
             let error = f64::from(step) * SPEED_STEP;
             let carried = self.reports.iter().map(|report| report.carried_to(time, 1.0 + error));
             let position = carried.clone().fold(f64::MIN, f64::max);
-            let delay = position - carried.sum::<f64>() / count;
-            let weight = (1.0 + delay / LEAST_JITTER).powf(1.0 - count)
+            let jitter = position - carried.fold(f64::MAX, f64::min);
+            let weight = (1.0 + jitter / LEAST_JITTER).powf(1.0 - count)
                 * (-(error / USUAL_SPEED_ERROR).powi(2) / 2.0).exp();
             weights += weight;
             speeds += weight * (1.0 + error);
-            // Even the promptest of n reports was delayed, by about an nth of the others' delay.
-            positions += weight * (position + delay / count);
+            // Even the promptest of n reports was delayed, by about an nth of the jitter.
+            positions += weight * (position + jitter / count + LEAST_DELAY);
         }
         if weights.is_normal() {
             (self.speed, self.line) =
@@ -137,16 +143,11 @@ impl Steering {
     pub fn playhead(&mut self, now: Instant) -> Playhead {
         let time = (now - self.epoch).as_secs_f64().max(self.playhead.time);
         let (target, last) = (self.line.carried_to(time, self.speed), self.playhead);
+        let behind = target - last.carried_to(time, self.speed);
+        let slide = (behind.abs() / FAR).clamp(GENTLEST_SLIDE, self.speed);
         let reach = |slide: f64| last.carried_to(time, self.speed + slide);
-        let position = match target - reach(0.0) {
-            behind if behind > FAR => target,
-            behind if behind < -FAR => last.position,
-            _ => target.clamp(reach(-SLIDE), reach(SLIDE)),
-        };
-        self.playhead = Point { time, position };
-        Playhead {
-            seconds: position,
-            speed: self.speed + if position < target { SLIDE } else { 0.0 },
-        }
+        let seconds = if behind > FAR { target } else { target.clamp(reach(-slide), reach(slide)) };
+        self.playhead = Point { time, position: seconds };
+        Playhead { seconds, speed: self.speed + if seconds < target { slide } else { 0.0 } }
     }
 }

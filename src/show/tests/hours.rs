@@ -174,3 +174,17 @@ fn hours_that_seem_to_lack_pm_are_questioned_unless_they_are_spelt_out() {
         assert!(questions(start, end).is_empty(), "{start} to {end}");
     }
 }
+
+#[test]
+fn a_longitude_without_its_sign_or_a_clock_left_in_utc_is_questioned() {
+    let questions = |longitude: f64, zone| {
+        let show =
+            format!("[node]\nlatitude = 40\nlongitude = {longitude}\n[show]\nstart = 'sunset'");
+        outlook(&show, "2026-07-04T12:00", zone).questions.len()
+    };
+    assert_eq!([questions(74.0, NEW_YORK), questions(-74.0, "UTC0")], [1, 1]);
+    assert_eq!(
+        [questions(-74.0, NEW_YORK), questions(-8.5, "CEST-2"), questions(-171.8, "WST-13")],
+        [0; 3]
+    );
+}
