@@ -84,14 +84,14 @@ fn the_song_stops_for_a_console_and_comes_back_in_step_and_with_its_offset() {
     assert_within_a_frame(before_the_end.map(|(_, at, error)| (at, error - 0.2)), 3);
 }
 
-/// Where the tones of songs/make begin, in seconds, and each side's pitch and peak after that.
+/// Where the tones of songs/make begin, in seconds, and each side's pitch and level after that.
 fn analyse(samples: &[[i16; 2]], rate: f64) -> (f64, [(f64, f64); 2]) {
     let onset = samples.iter().position(|[left, _]| left.abs() > 2500).unwrap();
     let steady = &samples[onset + (0.1 * rate) as usize..][..(0.25 * rate) as usize];
     let side = |side: usize| {
         let rises = steady.windows(2).filter(|pair| pair[0][side] < 0 && pair[1][side] >= 0);
-        let peak = steady.iter().map(|sample| sample[side]).max().unwrap();
-        (rises.count() as f64 / 0.25, f64::from(peak) / 32768.0)
+        let power = steady.iter().map(|sample| f64::from(sample[side]).powi(2)).sum::<f64>();
+        (rises.count() as f64 / 0.25, (2.0 * power / steady.len() as f64).sqrt() / 32768.0)
     };
     (onset as f64 / rate, [side(0), side(1)])
 }
@@ -126,10 +126,13 @@ fn every_format_is_played_at_its_pitch_volume_and_time() {
         // A bare AAC stream cannot say that its encoder put 1,024 samples first.
         let expected = if name == "e.aac" { 0.6 + 1024.0 / 44100.0 } else { 0.6 };
         assert!((onset - expected).abs() < 0.005, "{name} begins at {onset}");
-        for ((pitch, peak), tone) in
+        for ((pitch, level), tone) in
             sides.into_iter().zip([440.0, if name == "f.wav" { 440.0 } else { 660.0 }])
         {
-            assert!((pitch - tone).abs() <= 4.0 && (peak - 0.25).abs() < 0.05, "{name}: {sides:?}");
+            assert!(
+                (pitch - tone).abs() <= 4.0 && (level - 0.25).abs() < 0.03,
+                "{name}: {sides:?}"
+            );
         }
     }
 }
