@@ -20,6 +20,8 @@ pub struct Reading {
     pub heard: f64,
     /// The end of what the card has been given. Without more, the sound stops there.
     pub queued: f64,
+    /// How often the card has run out of sound in this song.
+    pub underruns: u32,
 }
 
 pub enum Error {
@@ -36,6 +38,7 @@ pub struct Playback {
     from: f64,
     began_at: Instant,
     written: u64,
+    underruns: u32,
     /// Decoded, and not yet taken by the card.
     pending: Vec<Sample>,
 }
@@ -45,7 +48,15 @@ impl Playback {
     pub fn new(mut song: Song, from: f64) -> Self {
         song.skip_to(from.max(0.0));
         let pending = vec![[0; 2]; (-from * f64::from(song.rate())).max(0.0) as usize];
-        Self { song, has_ended: false, from, began_at: Instant::now(), written: 0, pending }
+        Self {
+            song,
+            has_ended: false,
+            from,
+            began_at: Instant::now(),
+            written: 0,
+            underruns: 0,
+            pending,
+        }
     }
 
     /// Tops up the card's queue. Gives a reading if the card is playing.
@@ -53,6 +64,7 @@ impl Playback {
         match self.fill(card, gain) {
             // All that was written has been heard, so the song goes on from there after a pause.
             Err(Error::Card(error)) if has_run_dry(&error) => {
+                self.underruns += 1;
                 card.reset().map(|()| None).map_err(Error::Card)
             }
             other => other,
@@ -75,7 +87,12 @@ impl Playback {
         let waiting = card.queue().map_err(Error::Card)?.waiting;
         let rate = f64::from(self.song.rate());
         let queued = self.from + self.written as f64 / rate;
-        let reading = Reading { at, heard: queued - waiting as f64 / rate, queued };
+        let reading = Reading {
+            at,
+            heard: queued - waiting as f64 / rate,
+            queued,
+            underruns: self.underruns,
+        };
         if reading.heard - self.from > (at - self.began_at).as_secs_f64() * FASTEST_PACE + MOST_LEAD
         {
             return Err(Error::KeepsNoTime);

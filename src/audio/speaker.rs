@@ -65,6 +65,7 @@ struct Settings {
 pub struct Speaker {
     orders: Sender<Order>,
     state: Option<Arc<Mutex<State>>>,
+    underruns_told: u32,
 }
 
 impl Speaker {
@@ -73,12 +74,21 @@ impl Speaker {
         let settings = Settings::of(settings);
         let work = move || Worker { settings, card: None, playing: None }.run(&received);
         std::thread::Builder::new().name("sound".into()).spawn(work)?;
-        Ok(Self { orders, state: None })
+        Ok(Self { orders, state: None, underruns_told: 0 })
     }
 
     /// The volume changes at once, and the card with the next song.
     pub fn configure(&self, settings: &config::Player) {
         self.order(Order::Set(Settings::of(settings)));
+    }
+
+    /// Whether the card has run out of sound since the last call.
+    pub fn has_run_dry(&mut self) -> bool {
+        let underruns = self.state.as_ref().map_or(0, |state| match *state.lock() {
+            State::Playing(reading) => reading.underruns,
+            _ => 0,
+        });
+        underruns > std::mem::replace(&mut self.underruns_told, underruns)
     }
 
     fn order(&self, order: Order) {
@@ -108,7 +118,7 @@ impl Sound for Speaker {
                 Heard::Failed(Fault::Card(why.into()))
             }
             State::AskedAt(_) => Heard::NotYet,
-            State::Playing(Reading { at, heard, queued }) => {
+            State::Playing(Reading { at, heard, queued, .. }) => {
                 let since = (now - at).as_secs_f64() - (at - now).as_secs_f64();
                 Heard::At((heard + since).min(queued))
             }

@@ -64,10 +64,6 @@ impl Upload {
         }
     }
 
-    pub fn name(&self) -> &Name {
-        &self.name
-    }
-
     pub fn length(&self) -> u64 {
         self.length
     }

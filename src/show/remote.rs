@@ -170,7 +170,9 @@ impl Remote {
                 }
                 Err(error) => return Err(self.fail(Event::failure(&title.path, error), now)),
             }
-            self.events.extend(track.has_ended().then(|| track.ended()));
+            // Frames that were passed over to join the master are no trouble.
+            let ended = || Event::Ended { path: track.title.path.clone(), skipped_frames: 0 };
+            self.events.extend(track.has_ended().then(ended));
         }
         let due =
             track.next_due() + if track.has_ended() { HOLD_AFTER_END } else { Duration::ZERO };

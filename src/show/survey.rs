@@ -80,7 +80,10 @@ fn abridge(mut findings: Vec<Finding>) -> Vec<Finding> {
 
 /// Changes when a file that `findings` would read does. It reads no sequence, so it is quick.
 #[derive(Default, PartialEq)]
-pub struct Fingerprint(Vec<(PathBuf, Option<(u64, i64, i64)>)>);
+pub struct Fingerprint(Vec<(PathBuf, Option<Stamp>)>);
+
+/// A file's length, and the second and nanosecond of its last change.
+type Stamp = (u64, i64, i64);
 
 impl Fingerprint {
     pub fn of(file: &ConfigFile) -> Self {

@@ -68,8 +68,10 @@ async fn watch_files(node: Handle, controls: Controls) -> Option<()> {
             controls.messages.send(Message::Surveyed(findings)).ok()?;
         }
         // A node that has nothing to do with sequences is not woken for them.
-        let may_change =
-            !config.shows.is_empty() || config.xlights.upload || library.folder().exists();
+        let may_change = !config.shows.is_empty()
+            || config.player.multisync == MultiSync::Remote
+            || config.xlights.upload
+            || library.folder().exists();
         tokio::select! {
             reloaded = reloads.changed() => {
                 reloaded.ok()?;
@@ -158,9 +160,11 @@ impl Stage {
         if next.is_none() && std::mem::take(&mut self.has_lights) {
             self.node.stop_playing();
         }
-        let troubles = &mut self.troubles;
-        if self.director.take_events().fold(false, |changed, event| troubles.note(event) || changed)
-        {
+        let mut has_news = self.director.sound.has_run_dry() && self.troubles.note_underrun();
+        for event in self.director.take_events() {
+            has_news |= self.troubles.note(event);
+        }
+        if has_news {
             self.report_findings();
         }
         // Between two shows there is a moment with nothing to report, which is not a silence.

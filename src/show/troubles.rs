@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::event::{Event, missing_song};
+use super::event::{Event, missing_song, shown};
 use crate::audio::Fault;
 use crate::finding::Finding;
 
 const MOST_OF_A_KIND: usize = 4;
+/// Fewer in a whole sequence are not seen.
+const SKIPS_TO_TELL: u32 = 40;
 
 #[derive(Default)]
 pub struct Troubles(Vec<(Finding, EndsWhen)>);
@@ -24,6 +26,14 @@ impl Troubles {
     pub fn note(&mut self, event: Event) -> bool {
         let (finding, ends_when) = match event {
             Event::Began { .. } => return false,
+            Event::Ended { path, skipped_frames } if skipped_frames >= SKIPS_TO_TELL => {
+                let message = format!(
+                    "the node skipped frames of {} to keep time; if that goes on, send it a \
+                     sparse or uncompressed file",
+                    shown(&path)
+                );
+                (Finding::note("show_rate", message), EndsWhen::FilePlays(path))
+            }
             Event::Ended { path, .. } => return self.end(&EndsWhen::FilePlays(path)),
             Event::Sounded => return self.end(&EndsWhen::CardPlays),
             Event::Failure { path, message } => {
@@ -51,6 +61,12 @@ impl Troubles {
         }
         self.0.push((finding, ends_when));
         true
+    }
+
+    pub fn note_underrun(&mut self) -> bool {
+        let message = "a song paused, and the lights with it, because the node could not read it in \
+                       time; if that goes on, use a faster SD card, or stop other programs";
+        self.note(Event::Warning(Finding::note("audio", message.into())))
     }
 
     fn end(&mut self, what: &EndsWhen) -> bool {

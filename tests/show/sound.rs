@@ -64,6 +64,7 @@ fn lights_keep_to_a_card_that_is_half_a_percent_fast_after_an_underrun() {
     node.signal(Signal::SIGCONT);
     wait_for_light(&node.machine, |light| light.mark == 0);
 
+    wait_for_finding("audio", &["a song paused"]);
     let after = errors(&node, &card).into_iter().filter(|&(run, ..)| run > 0);
     assert_within_a_frame(after.map(|(_, at, error)| (at, error)), 6);
     let (runs, lights) = (card.runs(), lights(&node.machine));

@@ -23,6 +23,11 @@ fn a_late_player_skips_to_the_frame_that_is_due() {
     stage.now += STEP * 40;
     assert_eq!(stage.play(2), [42, 43]);
     assert_eq!(stage.now - stage.zero, STEP * 42);
+    stage.now += STEP * 10;
+    stage.play(150);
+    assert!(stage.warnings()[0].starts_with("the node skipped frames of"));
+    stage.play(200);
+    assert!(stage.warnings().is_empty());
 }
 
 #[test]
