@@ -52,9 +52,17 @@ pub fn printable(text: &str) -> String {
 /// Whether two names differ only in letter case, spaces and punctuation.
 pub fn alike(one: &str, other: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
+        name.chars().map(narrow).filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
     }
     letters(one).eq(letters(other))
+}
+
+/// The plain form of the full-width letters and digits that East Asian keyboards type.
+pub fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((c as u32 - '！' as u32) as u8 + b'!'),
+        _ => c,
+    }
 }
 
 /// The known name that `given` is most likely a slip for.

@@ -60,6 +60,8 @@ pub fn syntax(error: &toml::de::Error, text: &str) -> Explained {
     }
     let fix = if text.contains('\0') {
         "this is not a text file; save it as UTF-8"
+    } else if line.starts_with("```") {
+        "remove the lines of ``` that were copied with the text"
     } else if error.message().contains("duplicate") {
         "give each key once; start each strand with [[strand]] and each output with [[output]]"
     } else {

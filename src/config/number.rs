@@ -3,7 +3,7 @@
 use toml::Value;
 
 use super::key::{Key, Mistake};
-use crate::text::printable;
+use crate::text::{narrow, printable};
 
 /// The numbers that a key takes.
 pub struct Numbers<'a> {
@@ -24,7 +24,7 @@ impl Numbers<'_> {
     }
 
     pub fn typed(&self, text: &str) -> Result<Value, Mistake> {
-        let text = text.trim().replace(['−', '–', '—'], "-");
+        let text: String = text.trim().replace(['−', '–', '—'], "-").chars().map(narrow).collect();
         let (name, shown) = (self.key.name, printable(&text));
         let (sign, unsigned) = match text.strip_prefix('-') {
             Some(rest) => (-1.0, rest),

@@ -55,7 +55,7 @@ pub const PORT: Key = Key::new(
 .other_names(&["pin", "gpio", "data_pin", "data_port"]);
 
 pub const CLOCK_PORT: Key =
-    Key::new("clock_port", "Clock port", PORTS, "The port that carries the clock line.")
+    Key::new("clock_port", "Clock port", PORTS, "The free port that is wired to its clock.")
         .for_types(&["board", "virtual"])
         .for_chips(CLOCKED)
         .other_names(&["clock", "clock_pin", "clk"]);

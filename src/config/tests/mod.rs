@@ -69,6 +69,7 @@ fn a_wrong_value_gets_the_range_or_the_type() {
 #[test]
 fn broken_toml_gets_a_hint() {
     refused(&edited("'roof'", "roof"), 5, "write name = \"roof\"");
+    refused(&format!("```toml\n{}```", edited("", "")), 1, "remove the lines of ```");
     refused(&edited("", "pixels = 2"), 10, "each key once");
     refused(&edited("[[strand]]", "[strand]"), 4, "written as [[strand]]");
     refused(&edited("", "gamma = ["), 10, "not valid TOML");

@@ -22,6 +22,8 @@ fn a_value_with_one_clear_meaning_is_taken() {
         ("ddp_channel = '1.801'", "ddp_channel = 1801"),
         ("ddp_channel = '1.000.000'", "ddp_channel = 1000000"),
         ("ddp_channel = '12\u{202F}345'", "ddp_channel = 12345"),
+        ("nulls = '１２'", "nulls = 12"),
+        ("on_loss = 'ｆａｄｅ'", "on_loss = 'fade'"),
         ("gamma = '2,2'", "gamma = 2.2"),
         ("gamma = '2.200'", "gamma = 2.2"),
         ("max_current_ma = '1.1 A'", "max_current_ma = 1100"),
