@@ -13,6 +13,9 @@ mod mistake;
 mod request;
 mod setting;
 
+#[cfg(test)]
+mod tests;
+
 pub use applies::drop_what_no_longer_applies;
 pub use batch::{Edited, apply};
 pub use channels::Next;

@@ -66,10 +66,25 @@ pub fn recover(path: &Path, error: ConfigError) -> (ConfigFile, Broken) {
 
 /// No strands, and the page where the broken file says that it is.
 fn page_alone(path: &Path) -> ConfigFile {
-    let web = Web::salvage(&disk::read_text(path).unwrap_or_default());
+    let text = disk::read_text(path).unwrap_or_default();
+    let by_lines = Web::salvage(&text.lines().filter_map(alone).collect::<String>());
+    // The first has what is written over several lines.
+    let web = match Web::salvage(&text) {
+        whole if whole.token.is_some() && whole.listen == by_lines.listen => whole,
+        whole if by_lines.token.is_none() => whole,
+        _ => by_lines,
+    };
     let mut document = Document::default();
     secret::write_way_in(&mut document, &web);
     document.set("web", None, "token", web.token.as_ref().map(|token| token.reveal().into()));
     let (text, config) = (document.to_string(), Config::without_strands(web));
     ConfigFile { path: Some(path.to_owned()), text, encoding_guessed: false, config }
+}
+
+/// A line, if it makes sense by itself, or would with the bracket or quote that it lacks. One that
+/// is left open would swallow the `[web]` table below it.
+fn alone(line: &str) -> Option<String> {
+    let mut mended =
+        ["", "]", "\"", "'"].into_iter().map(|end| format!("{}{end}\n", line.trim_end()));
+    mended.find(|line| line.parse::<toml::Table>().is_ok())
 }

@@ -97,3 +97,56 @@ fn port_label(device: &str) -> String {
         None => "USB serial port".into(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    #[test]
+    fn each_device_is_offered_once_by_its_most_lasting_name_with_the_output_that_has_it() {
+        let root = tempfile::tempdir().unwrap();
+        let pi = Pi::under(root.path());
+        let folders = ["/dev/dri", "/sys/class/drm/card1-DPI-1"].iter().chain(&STABLE_NAMES);
+        folders.for_each(|folder| fs::create_dir_all(pi.path(folder)).unwrap());
+        for device in [
+            "ttyACM0",
+            "ttyUSB0",
+            "ttyUSB1",
+            "ttyS0",
+            "spidev0.0",
+            "spidev0.1",
+            "spidev10.0",
+            "dri/card0",
+            "dri/card1",
+        ] {
+            fs::write(pi.path("/dev").join(device), "").unwrap();
+        }
+        for (name, port) in [
+            ("by-id/usb-pixelbridge_Pico_E661-if00", "ttyACM0"),
+            ("by-id/usb-1a86_USB_Serial-if00-port0", "ttyUSB1"),
+            ("by-path/usb-0:1.2", "ttyUSB0"),
+            ("by-path/usb-0:1.3", "ttyUSB1"),
+        ] {
+            std::os::unix::fs::symlink(format!("../../{port}"), pi.path("/dev/serial").join(name))
+                .unwrap();
+        }
+        let text = "[[output]]\nname = 'line'\ntype = 'dmx'\ndevice = '/dev/ttyUSB0'\nuniverse = 1";
+        let found = list(&pi, &Config::parse(text, "").unwrap());
+        let serial = json!([
+            {"device": "/dev/serial/by-id/usb-1a86_USB_Serial-if00-port0", "label": "1a86 USB Serial", "model": null, "used_by": null},
+            {"device": "/dev/serial/by-id/usb-pixelbridge_Pico_E661-if00", "label": "Raspberry Pi Pico", "model": "pico", "used_by": null},
+            {"device": "/dev/serial/by-path/usb-0:1.2", "label": "USB serial port", "model": null, "used_by": "line"},
+        ]);
+        assert_eq!(found["serial"], serial);
+        assert_eq!(
+            found["spi"],
+            json!([{"device": "/dev/spidev0.0", "label": "SPI0, data on pin 19", "used_by": null}])
+        );
+        assert_eq!(
+            [&found["drm"][0]["dpi"], &found["drm"][1]["dpi"], &found["blank_pico"]],
+            [false, true, false]
+        );
+    }
+}

@@ -95,3 +95,33 @@ fn the_server_gives_way_to_the_frame_loop() {
     };
     assert_eq!(niceness("web"), (niceness("pixelbridge") + 10).min(19));
 }
+
+#[test]
+fn the_port_for_xlights_serves_the_page_only_to_those_whom_web_lets_in() {
+    let with_web = |keys: &str| format!("{}{keys}\n[xlights]\nupload = true\n", with_token(""));
+    let node = Node::start(&with_web(""));
+    kit::net::ip("address add 192.168.1.9/32 dev lo");
+    let ask = |address: &str, path: &str| {
+        let mut stream = std::net::TcpStream::connect((address, 80)).ok()?;
+        stream.write_all(head(&format!("GET {path}"), &[], 0).as_bytes()).ok()?;
+        // A port that is moving hangs up.
+        stream.peek(&mut [0]).ok().filter(|&len| len > 0)?;
+        Some(Answer::read(&mut stream).status)
+    };
+    for (keys, expected) in [
+        ("", [200, 404, 200]),
+        ("listen = \"0.0.0.0:8080\"", [200, 200, 200]),
+        ("enabled = false", [404, 404, 200]),
+        ("listen = \"0.0.0.0:80\"", [200, 200, 200]),
+    ] {
+        node.reload(&with_web(keys));
+        let asked = [
+            ("127.0.0.1", "/api/config"),
+            ("192.168.1.9", "/api/config"),
+            ("192.168.1.9", "/api/fppd/multiSyncSystems"),
+        ];
+        kit::wait_for(keys, || {
+            (asked.map(|(address, path)| ask(address, path)) == expected.map(Some)).then_some(())
+        });
+    }
+}

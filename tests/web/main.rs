@@ -1,12 +1,18 @@
 //! The real binary's routes, by plain HTTP.
 
+mod forms;
+mod helpers;
+mod history;
 mod limits;
+mod openapi;
+mod recovery;
 mod saving;
 mod security;
 mod status;
 
 use kit::http::{self, TOKEN};
 use kit::node::spi_strand;
+use serde_json::{Value, json};
 
 /// Two pixels on SPI whose bytes are their levels, from universe 1.
 fn strand(keys: &str) -> String {
@@ -33,4 +39,23 @@ fn large_show() -> String {
 
 fn saved(node: &kit::Node, name: &str) -> String {
     std::fs::read_to_string(node.machine.path(name)).unwrap()
+}
+
+/// Changes whenever the file is replaced or written.
+fn written_at(node: &kit::Node) -> (u64, std::time::SystemTime) {
+    let file = std::fs::metadata(node.machine.path("config.toml")).unwrap();
+    (std::os::unix::fs::MetadataExt::ino(&file), file.modified().unwrap())
+}
+
+fn post(path: &str, body: Value) -> http::Answer {
+    http::as_owner(&format!("POST {path}"), body.to_string())
+}
+
+fn edit(edits: Value) -> http::Answer {
+    post("/api/edit", json!({ "edits": edits }))
+}
+
+/// An edit of the first strand.
+fn set(values: Value) -> Value {
+    json!({"op": "set", "table": "strand", "index": 0, "values": values})
 }

@@ -40,10 +40,14 @@ fn a_good_file_applies_with_no_dark_frame_and_the_one_before_is_kept() {
     assert_eq!(saved(&node, "config.toml"), with_token("brightness = 50"));
     assert_eq!(saved(&node, "config.toml.previous"), with_token(""));
     assert_ne!(inode(), before, "it was written in place");
-    assert_eq!(config_files(&node), ["config.toml", "config.toml.previous"]);
-    for name in config_files(&node) {
-        assert_eq!(fs::metadata(node.machine.path(&name)).unwrap().mode() & 0o777, 0o640);
-    }
+    assert_eq!(config_files(&node), ["config.toml", "config.toml.history", "config.toml.previous"]);
+    let mode = |ending| {
+        fs::metadata(node.machine.path(&format!("config.toml{ending}"))).unwrap().mode() & 0o777
+    };
+    assert_eq!(
+        ["", ".previous", ".history/2.toml", ".history"].map(mode),
+        [0o640, 0o640, 0o640, 0o750]
+    );
 }
 
 #[test]

@@ -1,23 +1,59 @@
 //! Who may do what, and keeping the token secret.
 
+use std::io::Write;
+use std::net::{SocketAddr, TcpStream};
+use std::time::Instant;
+
 use kit::Node;
 use kit::node::Machine;
+use serde_json::json;
+use socket2::{Domain, Socket, Type};
 
-use crate::http::{as_owner, bearer, get, put, send, status_when};
-use crate::{TOKEN, saved, strand, with_token};
+use crate::http::{Answer, PORT, as_owner, bearer, connect, get, head, put, send, status_when};
+use crate::{TOKEN, edit, saved, set, strand, with_token};
 
 const CHANGES: [&str; 4] =
     ["PUT /api/config", "POST /api/test", "DELETE /api/test", "GET /api/auth"];
+const READS: [&str; 9] = [
+    "/",
+    "/api/config",
+    "/api/status",
+    "/api/pixels",
+    "/metrics",
+    "/api/settings",
+    "/api/log",
+    "/api/history",
+    "/api/doctor",
+];
 /// The end of the token, which no spelling below escapes.
 const TELLTALE: &str = "same-42";
+
+/// In any answer, even to the owner, or in the log.
+#[track_caller]
+fn assert_never_shown(node: &Node, secret: &str) {
+    let history = as_owner("GET /api/history", "").json();
+    let versions = history["versions"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|one| format!("/api/history/{}", one["id"]));
+    for path in
+        READS.map(String::from).into_iter().chain(versions).chain(["/api/config/broken".into()])
+    {
+        let answer = as_owner(&format!("GET {path}"), "");
+        assert!(answer.status == 200 || path.ends_with("broken"), "{path}");
+        assert!(!(answer.text() + &answer.head).contains(secret), "{path}: {}", answer.text());
+    }
+    assert!(!node.log().contains(secret), "{}", node.log());
+}
 
 #[test]
 fn every_change_needs_the_whole_token() {
     let node = Node::start(&with_token(""));
     let wrong = ["", "open", &format!("{TOKEN}0"), "<hidden>"].map(bearer);
     let elsewhere = [format!("Cookie: token={TOKEN}"), format!("Authorization: Basic {TOKEN}")];
-    for request in CHANGES {
-        for header in wrong.iter().chain(&elsewhere) {
+    for header in wrong.iter().chain(&elsewhere) {
+        for request in CHANGES {
             let answer = send(request, &[header], strand("reverse = true")).expect(401);
             assert_eq!(answer.header("www-authenticate"), Some("Bearer"));
         }
@@ -62,10 +98,7 @@ fn the_token_is_never_served_however_it_is_spelt_and_a_backup_restores_it_exactl
     ] {
         let config = format!("{web}\n[node]\nname = \"No. #1\" # {TOKEN}\n{}", strand(""));
         node.reload(&config);
-        for path in ["/", "/api/config", "/api/status", "/api/pixels", "/metrics"] {
-            let answer = get(path);
-            assert!(!(answer.text() + &answer.head).contains(TELLTALE), "{}", answer.text());
-        }
+        assert_never_shown(&node, TELLTALE);
         put(get("/api/config").text() + "# more\n").expect(200);
         assert_eq!(saved(&node, "config.toml"), config + "# more\n");
     }
@@ -116,6 +149,75 @@ fn a_mistake_on_the_tokens_line_does_not_give_it_away() {
         assert!(!status.to_string().contains(TELLTALE), "{status}");
     }
     assert!(!node.log().contains(TELLTALE));
+}
+
+#[test]
+fn a_token_that_is_pasted_in_the_wrong_place_is_not_repeated_in_the_error() {
+    let node = Node::start(&with_token(""));
+    let as_chip = |text: String| text.replace("ws2801", TOKEN);
+    // With no [web] table, only the running node knows that it is the token.
+    for config in
+        [as_chip(with_token("")), as_chip(strand("")), with_token(&format!("\"{TOKEN}\" = 1"))]
+    {
+        let refusal = put(&config).expect(400).text();
+        assert!(!refusal.contains(TELLTALE), "{refusal}");
+        node.reload(&config);
+        get("/api/status").saying("reload_refused");
+        assert_never_shown(&node, TELLTALE);
+    }
+    for values in [json!({"chip": TOKEN}), json!({"output": TOKEN}), json!({TOKEN: 1})] {
+        let refusal = edit(json!([set(values)])).expect(400).text();
+        assert!(!refusal.contains(TELLTALE), "{refusal}");
+    }
+}
+
+#[test]
+fn a_token_that_is_commented_out_is_hidden_too_and_a_backup_restores_it() {
+    let node = Node::start(&with_token(""));
+    for comments in [
+        "# token = \"last-years-7\"",
+        "#token='last-years-7' # or was it\n# token = \"last-years-7b\"",
+        "## TOKEN: last-years-7\n# curl -H 'Authorization: Bearer last-years-7'",
+        "# web = { \"token\" = \"a\\\"last-years-7\" }",
+        "# token = “last-years-7”",
+    ] {
+        let config = format!("{}{comments}\n", with_token(""));
+        node.reload(&config);
+        assert_never_shown(&node, "years-7");
+        put(get("/api/config").text() + "# more\n").expect(200);
+        assert_eq!(saved(&node, "config.toml"), config + "# more\n");
+    }
+    node.reload(&format!("{}[web]\n# token = \"last-years-7\"", strand("")));
+    assert!(!get("/api/config").text().contains("years-7"));
+}
+
+#[test]
+fn wrong_tokens_are_slowed_even_many_at_once_and_the_owner_is_not_kept_waiting() {
+    let node = Node::start(&with_token(""));
+    let start = Instant::now();
+    let guess = |number: usize| {
+        let mut stream = connect(PORT);
+        stream
+            .write_all(head("GET /api/auth", &[&bearer(&format!("guess {number}"))], 0).as_bytes())
+            .unwrap();
+        stream
+    };
+    let mut guesses: Vec<TcpStream> = (0..50).map(guess).collect();
+    node.wait_for_log("127.0.0.1 has sent many wrong tokens");
+
+    let other_machine = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
+    other_machine.bind(&SocketAddr::from(([127, 0, 0, 2], 0)).into()).unwrap();
+    other_machine.connect(&SocketAddr::from(([127, 0, 0, 1], PORT)).into()).unwrap();
+    let mut owner = TcpStream::from(other_machine);
+    owner.write_all(head("GET /api/auth", &[&bearer(TOKEN)], 0).as_bytes()).unwrap();
+    Answer::read(&mut owner).expect(204);
+
+    guesses.retain(|guess| guess.set_nonblocking(true).is_ok() && guess.peek(&mut [0]).is_ok());
+    assert!(
+        guesses.len() < 50 && guesses.len() as u64 <= 6 + start.elapsed().as_secs(),
+        "{}",
+        guesses.len()
+    );
 }
 
 #[test]

@@ -139,9 +139,9 @@ fn the_manual_lists_every_field_and_metric() {
         |status| status["source_count"] == 1 && status["findings"][0].is_object(),
     );
     let metrics = metrics(&node).into_iter().map(|sample| sample[0].as_str().unwrap().to_owned());
-    let manual = std::fs::read_to_string(kit::repo("docs/web.md")).unwrap();
+    let manual = std::fs::read_to_string(kit::repo("docs/api.md")).unwrap();
     for name in keys(&status).into_iter().chain(keys(&get("/api/pixels").json())).chain(metrics) {
-        assert!(manual.contains(&format!("`{name}`")), "docs/web.md lacks {name}");
+        assert!(manual.contains(&format!("`{name}`")), "docs/api.md lacks {name}");
     }
 }
 
