@@ -9,6 +9,9 @@ const USB_BYTES_PER_SECOND: u64 = 500_000;
 /// For all the Picos on one 12 Mbit/s bus. It is two thirds of the most that the bus can carry,
 /// since a packet that a board is not ready for takes its time all the same.
 const SHARED_USB_BYTES_PER_SECOND: u64 = 800_000;
+/// Several boards are taken to start each frame together, as they do with DDP or sync. The bus then
+/// rests while each says that it has the frame, and is told to start.
+const STARTING_TOGETHER_NS: u64 = 2_000_000;
 /// From the board's answer to the first byte of the host's next message.
 const USB_TURNAROUND: Duration = Duration::from_millis(1);
 /// The same through a bridge, which holds a short answer for up to 4 ms. An FT232R would hold it
@@ -60,7 +63,8 @@ impl Cable<'_> {
             let on_the_bus =
                 bytes + self.neighbours.iter().map(|&len| len.min(bytes)).sum::<usize>();
             let alone = bytes as u64 * NS_PER_SECOND / USB_BYTES_PER_SECOND;
-            alone.max(on_the_bus as u64 * NS_PER_SECOND / SHARED_USB_BYTES_PER_SECOND)
+            let pause = if self.neighbours.is_empty() { 0 } else { STARTING_TOGETHER_NS };
+            alone.max(on_the_bus as u64 * NS_PER_SECOND / SHARED_USB_BYTES_PER_SECOND) + pause
         } else if self.is_held_by_its_bridge() {
             bytes as u64 * ATMEGA16U2_BYTE_NS
         } else {

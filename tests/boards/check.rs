@@ -126,7 +126,7 @@ fn picos_that_are_not_plugged_in_are_taken_to_share_one_bus() {
     let strands = patch(&(1..=16).map(|port| ("ws2812b", port, 250)).collect::<Vec<_>>());
     let config = ["a", "b", "c"].map(|name| output(name, "model = 'pico'", &strands)).concat();
     let report = process::output(&mut Machine::new(&config).command(&["check"]));
-    let promise = "22 fps, limited by USB (on a bus that it may share";
+    let promise = "21 fps, limited by USB (on a bus that it may share";
     assert_eq!(report.matches(promise).count(), 3, "{report}");
 }
 

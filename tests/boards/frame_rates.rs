@@ -9,7 +9,12 @@ use crate::strand::{Shown, Strand, patch};
 const WARM_UP: usize = 5;
 const FRAMES: usize = 30;
 
+fn play_all_frames(rig: &mut Rig) {
+    rig.desk.play_steadily_until(|| rig.board.has_shown(&rig.strands[0], WARM_UP + FRAMES + 1));
+}
+
 fn measure(name: &str, rig: &mut Rig) -> (f64, Vec<Vec<Shown>>) {
+    play_all_frames(rig);
     let shown = rig.play(WARM_UP + FRAMES + 1);
     (rate(name, rig, &shown[0]), shown)
 }
@@ -24,7 +29,10 @@ fn rate(name: &str, rig: &Rig, shown: &[Shown]) -> f64 {
     let promise = report.lines().next().unwrap().split_once("up to ").unwrap().1;
     println!("{name}: {fps:.1} fps; check says {promise}");
     let promised: f64 = promise.split(' ').next().unwrap().parse().unwrap();
-    assert!((0.9..1.1).contains(&(promised / fps)), "check says {promise}, but it is {fps:.1}");
+    assert!(
+        (0.9..1.1).contains(&(promised / fps)),
+        "check says {promise}, but it is {fps:.1}, with {changes} changes"
+    );
     fps
 }
 
@@ -126,7 +134,7 @@ fn the_lightboard_passes_20_fps_with_smooth_dimming() {
     let (config, strands) = lightboard();
     let config = config.replace("chip = \"ge\"", "chip = \"ge\", dimming = \"smooth\"");
     let mut rig = Rig::start_with(&config, "mega2560", &["--lockstep", "2"], strands);
-    rig.desk.play_until(|| rig.board.has_shown(&rig.strands[0], WARM_UP + FRAMES + 1));
+    play_all_frames(&mut rig);
     let mut shown = rig.strands[0].shown(&rig.board.waves);
     shown.retain(crate::rig::is_lit);
     let fps = rate("Mega, the lightboard, smooth", &rig, &shown);

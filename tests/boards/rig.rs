@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::Write;
 use std::net::TcpStream;
 use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use kit::net::{Console, SACN};
@@ -16,6 +17,7 @@ use crate::strand::{Shown, Strand, UNIVERSE_SIZE};
 
 /// A simulator on a busy machine can take many times the real time.
 const PATIENCE: Duration = Duration::from_secs(120);
+const STEADY_PERIOD: Duration = Duration::from_millis(20);
 const SYNC_ADDRESS: u16 = 999;
 
 /// An output named `name`, whose device has that name too, in the node's folder.
@@ -62,6 +64,23 @@ impl Desk {
             is_done().then_some(())
         };
         kit::try_for(PATIENCE, step).expect("the board never got there");
+    }
+
+    /// The same, but it goes on sending while `is_done` decodes, which can take longer than a
+    /// simulator in lockstep will wait.
+    #[track_caller]
+    pub fn play_steadily_until(&mut self, mut is_done: impl FnMut() -> bool) {
+        let (playing, stopped) = mpsc::channel::<()>();
+        let done = std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while stopped.recv_timeout(STEADY_PERIOD) == Err(RecvTimeoutError::Timeout) {
+                    self.send_random();
+                }
+            });
+            let _playing = playing;
+            kit::try_for(PATIENCE, || is_done().then_some(()))
+        });
+        done.expect("the board never got there");
     }
 
     /// The lit frames on a strand. Panics at one that was never sent.

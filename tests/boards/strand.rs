@@ -114,10 +114,13 @@ impl Strand {
     }
 
     fn shown_by_walgreens(&self, wave: &Wave) -> Result<Vec<Shown>, String> {
-        let [rise, fall, first_packet, ..] = wave.edges_ns[..] else { return Ok(Vec::new()) };
+        // A node that a slow simulator keeps waiting sends its plan again, which wakes them again.
+        let wake = wave.pulses().iter().rposition(|pulse| pulse.high > 100_000_000).unwrap_or(0);
+        let edges = &wave.edges_ns[2 * wake..];
+        let &[rise, fall, first_packet, ..] = edges else { return Ok(Vec::new()) };
         assert!((150..155).contains(&((fall - rise) / 1_000_000)), "the start-up's high");
         assert!((225..235).contains(&((first_packet - fall) / 1_000_000)), "the start-up's low");
-        let packets = Wave { edges_ns: wave.edges_ns[2..].to_vec(), end_ns: wave.end_ns };
+        let packets = Wave { edges_ns: edges[2..].to_vec(), end_ns: wave.end_ns };
         let starts = packets.edges_ns.iter().step_by(2 * 7 * self.pixels);
         let frame = |(farthest_first, &at_ns): (&[u8], _)| Shown {
             at_ns,

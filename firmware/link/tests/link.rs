@@ -143,10 +143,25 @@ fn a_frame_of_the_wrong_size_is_not_shown() {
 fn version_1_of_the_description_is_still_understood() {
     let bytes = [1, 2, 0x3F, 0x3F, 0xFC, 0, 0, 0, 0, 0, 0x78, 0x05, 0, 0, 0x03, 0x1D, 1, 0];
     let uno = Description::parse(&bytes).unwrap();
-    assert_eq!(uno, Description { capacity: 1400, ..avr::UNO });
+    let packed = Signals::ONE_WIRE.and(Signals::CLOCKED);
+    let sliced = Signals::ONE_WIRE.and(Signals::GE).and(Signals::WALGREENS);
+    assert_eq!(uno, Description { capacity: 1400, packed, sliced, ..avr::UNO });
     assert_eq!(uno.to_bytes(), bytes);
     assert_eq!(uno.pins().nth(12), Some(Pin(18)));
     assert_eq!(Description::parse(&[0]), Err(BadDescription::Version(0)));
+}
+
+#[test]
+fn only_a_pico_takes_a_line_that_rests_high_beside_bulbs() {
+    let timing = OneWire { zero_high_ns: 375, one_high_ns: 750, period_ns: 1312, reset_us: 300 };
+    let inverted = plan(Signal::InvertedOneWire(timing), Layout::Packed, &[(0, 12)]);
+    let with_bulbs = |layout| [inverted.clone(), plan(Signal::Ge, layout, &[(9, 2)])].concat();
+    assert_eq!(Plan(&inverted).check(&avr::UNO), Ok(12));
+    assert_eq!(
+        Plan(&with_bulbs(Layout::Sliced)).check(&avr::UNO),
+        Err(PlanError::RestsHighBesideBulbs)
+    );
+    assert_eq!(Plan(&with_bulbs(Layout::Packed)).check(&pico::PICO), Ok(16));
 }
 
 #[test]

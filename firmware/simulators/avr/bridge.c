@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/inotify.h>
 #include <sys/ioctl.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "sim.h"
@@ -13,8 +14,9 @@
 // A USB frame.
 #define HOST_DELAY_CYCLES CYCLES_PER_MS
 #define PACKET_LEN 64
-// How long the clock stops for a host that is due to send, in real time.
-#define LOCKSTEP_PATIENCE_MS 3000
+// How long the clock stops for a host that is due to send, in real time. A host with nothing new
+// to send gives a Mega little more than this to answer.
+#define LOCKSTEP_PATIENCE_MS 900
 #define BAUD_TOLERANCE_PERCENT 3
 #define QUEUE_LEN 32768u
 
@@ -133,6 +135,23 @@ static bool was_opened(void) {
     return opened;
 }
 
+static int64_t real_ms(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * (int64_t)1000 + now.tv_nsec / 1000000;
+}
+
+// A host that misses its turn is not waited for again until it sends a frame.
+static void wait_for_host(void) {
+    static unsigned long given_up_at_frame = -1;
+    int64_t deadline_ms = real_ms() + LOCKSTEP_PATIENCE_MS;
+    while (tap_frames != given_up_at_frame && tap_host_may_send(options.lockstep)) {
+        int64_t left_ms = deadline_ms - real_ms();
+        if (poll_host(left_ms > 0 ? left_ms : 0) == POLLIN) read_from_host();
+        else given_up_at_frame = tap_frames;
+    }
+}
+
 bool bridge_serve(void) {
     bool opened = was_opened();
     // What was kept comes a USB frame later, when the host has emptied its own buffer.
@@ -141,9 +160,7 @@ bool bridge_serve(void) {
     host_is_there = !(events & POLLHUP);
     write_to_host();
     if (events & POLLIN) read_from_host();
-    while (options.lockstep && tap_host_may_send(options.lockstep) && poll_host(LOCKSTEP_PATIENCE_MS) == POLLIN) {
-        read_from_host();
-    }
+    if (options.lockstep) wait_for_host();
     return opened;
 }
 

@@ -178,11 +178,12 @@ static void keep_real_time(void) {
 }
 
 static void print_second(void) {
+    static unsigned long frames_before;
     fprintf(stderr, "%4lu s: %lu frames from the node, %lu overruns so far, data on ports",
-            (unsigned long)(avr->cycle / CYCLES_PER_SECOND), tap_frames, uart_overruns);
+            (unsigned long)(avr->cycle / CYCLES_PER_SECOND), tap_frames - frames_before, uart_overruns);
     pins_print_active(stderr);
     fputc('\n', stderr);
-    tap_frames = 0;
+    frames_before = tap_frames;
 }
 
 static void on_signal(int number) {

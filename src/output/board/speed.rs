@@ -38,23 +38,23 @@ pub(in crate::output) fn speed(settings: &Board, wires: &[Wire], all: &[Output])
     Some(Speed { frames_per_second: 1.0 / timing.period().as_secs_f64(), limited_by })
 }
 
-/// The bytes in a frame of each other Pico that is not known to be on another bus.
+/// About how many bytes a frame has, for each other Pico that is not known to be on another bus.
 fn neighbours(settings: &Board, all: &[Output]) -> Vec<usize> {
     let pi = Pi::this_machine();
     let bus = Bus::of(&pi, &settings.device);
-    let frame_len = |output: &Output| {
-        let OutputKind::Board(other) = &output.kind else { return None };
-        if other == settings || other.model.is_some_and(|model| model != Model::Pico) {
-            return None;
+    let is_neighbour = |output: &&Output| match &output.kind {
+        OutputKind::Board(other) if other != settings && may_be_a_pico(other, &output.wires) => {
+            bus.may_have(&pi, &other.device)
         }
-        if !bus.may_be(&Bus::of(&pi, &other.device)) {
-            return None;
-        }
-        let cable = Cable::alone(other.baud, Bridge::Unknown);
-        let layout = board::fit(&Model::Pico.description(), cable, &chains(&output.wires)).ok()?;
-        Some(encoded_len(layout.frame_len))
+        _ => false,
     };
-    all.iter().filter_map(frame_len).collect()
+    all.iter().filter(is_neighbour).map(|output| encoded_len(output.levels_len())).collect()
+}
+
+fn may_be_a_pico(settings: &Board, wires: &[Wire]) -> bool {
+    let ports = Model::Pico.description().port_count();
+    let suits_one = |wire: &Wire| usize::from(wire.port) <= ports && !wire.chip.is_clocked();
+    settings.model.map_or_else(|| wires.iter().all(suits_one), |model| model == Model::Pico)
 }
 
 pub(in crate::output) fn pin_name(settings: &Board, port: u16) -> Option<String> {

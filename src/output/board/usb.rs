@@ -51,9 +51,10 @@ impl Bus {
         Self(find())
     }
 
-    /// True unless both are known, and differ.
-    pub fn may_be(&self, other: &Self) -> bool {
-        self.0.as_ref().zip(other.0.as_ref()).is_none_or(|(one, other)| one == other)
+    /// True unless both this bus and the device's are known, and they differ.
+    pub fn may_have(&self, pi: &Pi, device: &Path) -> bool {
+        let Some(this) = &self.0 else { return true };
+        Self::of(pi, device).0.is_none_or(|its| its == *this)
     }
 }
 
@@ -89,7 +90,7 @@ mod tests {
             fs::write(folder("/dev").join(&name), "").unwrap();
             let interface = folder(&format!("/sys/devices/{hub}/{plugged}/{plugged}:1.0"));
             symlink(interface, folder(&format!("/sys/class/tty/{name}")).join("device")).unwrap();
-            Bus::of(&pi, &Path::new("/dev").join(name))
+            Path::new("/dev").join(name)
         };
         for (one, other, is_shared) in [
             ("usb1", "usb1", false),
@@ -98,8 +99,9 @@ mod tests {
             ("usb1/single/multi", "usb1/single/multi", false),
             ("usb1/single/multi/slow", "usb1/single/multi/slow", true),
         ] {
-            assert_eq!(plug_into(one).may_be(&plug_into(other)), is_shared, "{one} and {other}");
+            let bus = Bus::of(&pi, &plug_into(one));
+            assert_eq!(bus.may_have(&pi, &plug_into(other)), is_shared, "{one} and {other}");
         }
-        assert!(plug_into("usb1").may_be(&Bus::of(&pi, Path::new("/dev/ttyACM99"))));
+        assert!(Bus::of(&pi, &plug_into("usb1")).may_have(&pi, Path::new("/dev/ttyACM99")));
     }
 }

@@ -1,6 +1,7 @@
 //! A DMX512 line: one whole universe, sent over and over.
 
 mod enttec;
+mod packet;
 mod uart;
 
 use std::time::Duration;
@@ -9,9 +10,6 @@ use super::device::{Device, Fault, Speed};
 use super::serial::Port;
 use crate::config::{Adapter, Dmx};
 use crate::engine::Cue;
-
-/// Slot 0, which marks a packet as levels.
-const START_CODE: u8 = 0;
 
 pub(super) fn new(settings: &Dmx) -> Box<dyn Device> {
     Box::new(Line { settings: settings.clone(), port: None, packet: Vec::new() })

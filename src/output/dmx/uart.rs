@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use serial2::StopBits;
 
-use super::START_CODE;
-use crate::output::Fault;
+use super::packet::START_CODE;
+use crate::output::device::Fault;
 use crate::output::serial::Port;
 
 const BAUD: u32 = 250_000;

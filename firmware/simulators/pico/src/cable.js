@@ -54,7 +54,7 @@ export class Cable {
   }
 
   isNodeDue() {
-    return this.terminal.isOpen && this.tap.hasRoomForFrame();
+    return this.terminal.isOpen && this.tap.isNodesTurn();
   }
 
   close() {

@@ -33,9 +33,10 @@ async function keepRealTime(nowNs) {
 /** @param {Board} board */
 async function waitForNode(board) {
   const deadline = performance.now() + LOCKSTEP_PATIENCE_MS;
-  while (board.cable?.isNodeDue() && !stopping && performance.now() < deadline) {
+  while (board.cable?.isNodeDue() && !stopping) {
     await setTimeout(1);
     board.cable.serve();
+    if (performance.now() > deadline) board.cable.tap.hasMissedItsTurn = true;
   }
 }
 

@@ -1,6 +1,6 @@
 // Reads just enough of the link (docs/maintainers/link.md) to count frames and to know whose turn it is.
 
-const FRAME_KINDS = [0x03, 0x04];
+const [SHOW, LOAD, START] = [0x03, 0x04, 0x05];
 const STATUS = 0x82;
 /** A message's kind and number, then a status's window and pending count. */
 const FIELDS = 4;
@@ -28,13 +28,19 @@ function reader(onMessage) {
 }
 
 export class Tap {
+  /** The node is then not waited for again until it sends a frame. */
+  hasMissedItsTurn = false;
   #frames = 0;
   /** @type {{ number: number, isFrame: boolean }[]} */
   #unheard = [];
-  #room = 0;
+  #window = 0;
+  #pending = 0;
+  #isHolding = false;
 
   fromNode = reader(([kind, number]) => {
-    const isFrame = FRAME_KINDS.includes(kind);
+    const isFrame = kind === SHOW || kind === LOAD;
+    if (isFrame || kind === START) this.#isHolding = kind === LOAD;
+    if (isFrame) this.hasMissedItsTurn = false;
     this.#frames += Number(isFrame);
     this.#unheard = [...this.#unheard.slice(-0xff), { number, isFrame }];
   });
@@ -42,11 +48,15 @@ export class Tap {
   toNode = reader(([kind, heard, window, pending]) => {
     if (kind !== STATUS) return;
     this.#unheard.splice(0, this.#unheard.findIndex(({ number }) => number === heard) + 1);
-    this.#room = window - pending;
+    [this.#window, this.#pending] = [window, pending];
   });
 
-  hasRoomForFrame() {
-    return this.#unheard.filter(({ isFrame }) => isFrame).length < this.#room;
+  /** Whether the node may send a frame, or start the one that it has loaded. */
+  isNodesTurn() {
+    if (this.hasMissedItsTurn) return false;
+    const unheard = this.#unheard.filter(({ isFrame }) => isFrame).length;
+    if (this.#isHolding) return unheard === 0 && this.#pending <= 1;
+    return unheard + this.#pending < this.#window;
   }
 
   takeFrameCount() {
