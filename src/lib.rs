@@ -9,7 +9,6 @@ mod cli;
 mod config;
 mod count;
 mod doctor;
-mod edit;
 mod finding;
 mod fpp;
 mod fseq;
@@ -38,6 +37,8 @@ mod board;
 mod chip;
 #[cfg_attr(not(test), deny(clippy::style))]
 mod dpi;
+#[cfg_attr(not(test), deny(clippy::style))]
+mod edit;
 #[cfg_attr(not(test), deny(clippy::style))]
 mod engine;
 #[cfg_attr(not(test), deny(clippy::style))]

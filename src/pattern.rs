@@ -89,13 +89,8 @@ impl Pattern {
         !matches!(self, Self::Solid(_) | Self::Count | Self::Wire(_) | Self::Pixel(_) | Self::Port)
     }
 
-    /// Fills `channels` with pixels of `width` channels, as they are `elapsed` into the pattern.
-    pub fn draw(self, elapsed: Duration, width: usize, channels: &mut [u8]) {
-        self.draw_on(Canvas::plain(width), elapsed, channels);
-    }
-
-    /// The same for a strand, so that its lights show the true colours.
-    pub fn draw_on(self, canvas: Canvas, elapsed: Duration, channels: &mut [u8]) {
+    /// Fills `channels` with a strand's pixels, as they are `elapsed` into the pattern.
+    pub fn draw(self, canvas: Canvas, elapsed: Duration, channels: &mut [u8]) {
         let (millis, sent) = (elapsed.as_millis() as u64, canvas.input_order.channels());
         for (index, pixel) in (0..).zip(channels.chunks_exact_mut(sent.len())) {
             let colour = self.colour(index, millis, &canvas);
@@ -216,7 +211,11 @@ mod tests {
 
     fn drawn(name: &str, millis: u64, width: usize, pixels: usize) -> Vec<Vec<u8>> {
         let mut channels = vec![9; width * pixels];
-        name.parse::<Pattern>().unwrap().draw(Duration::from_millis(millis), width, &mut channels);
+        name.parse::<Pattern>().unwrap().draw(
+            Canvas::plain(width),
+            Duration::from_millis(millis),
+            &mut channels,
+        );
         channels.chunks(width).map(<[u8]>::to_vec).collect()
     }
 

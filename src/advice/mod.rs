@@ -9,7 +9,7 @@ pub use slips::slips;
 
 use crate::chip::spi::Encoder;
 use crate::config::{Config, ConfigFile, MultiSync, Output, OutputKind, Spi, Strand, Wire};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::mapping::UNSEEN_DITHER_HZ;
 use crate::pi::{Pi, USUAL_SPI_BUFFER};
 use crate::protocol::Protocol;
@@ -22,7 +22,7 @@ pub fn on_configuration(file: &ConfigFile, pi: &Pi) -> Vec<Finding> {
 /// The first few slips of each kind, since one habit can make the same slip on every strand.
 pub fn on_slips(file: &ConfigFile) -> Vec<Finding> {
     const MOST_OF_A_KIND: usize = 3;
-    let mut kinds: BTreeMap<&str, Vec<Finding>> = BTreeMap::new();
+    let mut kinds: BTreeMap<FindingKind, Vec<Finding>> = BTreeMap::new();
     for slip in slips(file) {
         kinds.entry(slip.finding.kind).or_default().push(slip.finding);
     }
@@ -38,7 +38,7 @@ pub fn on_hardware(file: &ConfigFile, pi: &Pi) -> Vec<Finding> {
     let config = &file.config;
     let encoding = file.encoding_guessed.then(|| {
         let message = "is not UTF-8, so it was read in the Windows-1252 encoding. If names look wrong, save it as UTF-8";
-        Finding::note("encoding", format!("{} {message}", file.origin()))
+        Finding::note(FindingKind::Encoding, format!("{} {message}", file.origin()))
     });
     let outputs = config
         .outputs
@@ -59,7 +59,7 @@ pub fn on_spi_buffer(config: &Config, pi: &Pi) -> Vec<Finding> {
         (needed > limit)
             .then(|| format!("output `{}`: {}", output.name, pi.how_to_raise_spi_buffer(needed)))
     });
-    too_long.map(|message| Finding::warning("spi_buffer", message)).collect()
+    too_long.map(|message| Finding::warning(FindingKind::SpiBuffer, message)).collect()
 }
 
 fn buses(config: &Config) -> impl Iterator<Item = (&Output, &Spi, &Wire)> {
@@ -71,7 +71,7 @@ fn buses(config: &Config) -> impl Iterator<Item = (&Output, &Spi, &Wire)> {
 
 fn unused(output: &Output) -> Option<Finding> {
     let message = || format!("output `{}` has no strand, so it is left alone", output.name);
-    (output.levels_len() == 0).then(|| Finding::note("unused_output", message()))
+    (output.levels_len() == 0).then(|| Finding::note(FindingKind::UnusedOutput, message()))
 }
 
 fn slow_dither(output: &Output, all: &[Output]) -> Option<Finding> {
@@ -83,7 +83,7 @@ fn slow_dither(output: &Output, all: &[Output]) -> Option<Finding> {
              ({UNSEEN_DITHER_HZ}): strand `{}` may flicker. Turn `dither` off, or shorten the wire",
             output.name, strand.name
         );
-        Finding::warning("slow_dither", message)
+        Finding::warning(FindingKind::SlowDither, message)
     })
 }
 
@@ -95,7 +95,7 @@ fn shared_bus(config: &Config, output: &Output, spi: &Spi) -> Option<Finding> {
          lines, chain the strands on one output or use another bus",
         other.name, output.name
     );
-    Some(Finding::warning("shared_bus", message))
+    Some(Finding::warning(FindingKind::SharedBus, message))
 }
 
 fn uneven_clock(output: &Output, spi: &Spi, wire: &Wire, pi: &Pi) -> Option<Finding> {
@@ -108,13 +108,13 @@ fn uneven_clock(output: &Output, spi: &Spi, wire: &Wire, pi: &Pi) -> Option<Find
             "output `{name}`: SPI{} has no DMA on this Pi, and its pauses can garble {chip}. Use /dev/spidev0.0 or a board",
             spi.bus
         );
-        return Some(Finding::warning("spi_without_dma", message));
+        return Some(Finding::warning(FindingKind::SpiWithoutDma, message));
     }
     let fix = pi.how_to_pin_core_clock()?;
     let message = format!(
         "output `{name}`: this Pi's SPI slows down when it idles, which garbles {chip}. {fix}"
     );
-    Some(Finding::warning("core_clock", message))
+    Some(Finding::warning(FindingKind::CoreClock, message))
 }
 
 fn unreachable(config: &Config, strand: &Strand) -> Option<Finding> {
@@ -131,6 +131,6 @@ fn unreachable(config: &Config, strand: &Strand) -> Option<Finding> {
     (!by_universe && !by_channel).then(|| {
         let message =
             format!("no protocol that is enabled under [input] can reach strand `{}`", strand.name);
-        Finding::warning("unreachable_strand", message)
+        Finding::warning(FindingKind::UnreachableStrand, message)
     })
 }

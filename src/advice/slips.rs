@@ -2,7 +2,7 @@
 
 use super::overlaps;
 use crate::config::{Config, ConfigFile, Output, OutputKind, Place, Strand};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 
 /// No supply for lights gives fewer milliamps than this, and few give more amps.
 const LEAST_LIKELY_LIMIT_MA: u32 = 100;
@@ -15,7 +15,7 @@ pub struct Slip {
 }
 
 impl Slip {
-    fn new(kind: &'static str, place: Place, message: String) -> Self {
+    fn new(kind: FindingKind, place: Place, message: String) -> Self {
         Self { place, finding: Finding::warning(kind, message) }
     }
 }
@@ -25,7 +25,11 @@ pub fn slips(file: &ConfigFile) -> Vec<Slip> {
     // The page's slider stops at 1, so that is meant here.
     let master = fraction("brightness", config.brightness).filter(|_| config.brightness < 1.0);
     let master = master.map(|advice| {
-        Slip::new("percent", Place::new("node", None, "brightness"), format!("[node] {advice}"))
+        Slip::new(
+            FindingKind::Percent,
+            Place::new("node", None, "brightness"),
+            format!("[node] {advice}"),
+        )
     });
     let outputs = (0..).zip(&config.outputs).flat_map(|(index, output)| {
         of_output(output).map(move |(kind, key, advice)| {
@@ -40,13 +44,17 @@ pub fn slips(file: &ConfigFile) -> Vec<Slip> {
         })
     });
     let overlaps = overlaps::find(config).into_iter().map(|overlap| {
-        Slip::new("overlap", config.place_of(overlap.later, overlap.key), overlap.message)
+        Slip::new(
+            FindingKind::Overlap,
+            config.place_of(overlap.later, overlap.key),
+            overlap.message,
+        )
     });
     master.into_iter().chain(outputs).chain(strands).chain(overlaps).chain(token(config)).collect()
 }
 
 /// The kind of finding, the key, and the words.
-type Advice = (&'static str, &'static str, String);
+type Advice = (FindingKind, &'static str, String);
 
 fn of_output(output: &Output) -> impl Iterator<Item = Advice> {
     let inverted = output.strands.iter().find(|strand| strand.chip.is_inverted());
@@ -57,7 +65,7 @@ fn of_output(output: &Output) -> impl Iterator<Item = Advice> {
              level shifter, such as a 74AHCT14, and set invert = true",
             strand.chip.name
         );
-        ("resting_level", "invert", advice)
+        (FindingKind::RestingLevel, "invert", advice)
     });
     [amps(output.max_current_ma), resting_level].into_iter().flatten()
 }
@@ -71,7 +79,7 @@ fn of_strand(strand: &Strand) -> impl Iterator<Item = Advice> {
             "`pixel_ma` is in milliamps, so at {pixel_ma} no current limit will ever act. For \
              {pixel_ma} A, write pixel_ma = {meant}"
         );
-        ("milliamps", "pixel_ma", advice)
+        (FindingKind::Milliamps, "pixel_ma", advice)
     });
     let inverse = (gamma < 0.7).then(|| {
         let advice = format!(
@@ -79,7 +87,7 @@ fn of_strand(strand: &Strand) -> impl Iterator<Item = Advice> {
              write gamma = {:.1}",
             1.0 / gamma
         );
-        ("gamma", "gamma", advice)
+        (FindingKind::Gamma, "gamma", advice)
     });
     let (width, size) = (strand.input_channels(), strand.start.map(|start| start.universe_size));
     let in_pixels = size.filter(|&size| width > 1 && size == 512 / width).map(|size| {
@@ -88,13 +96,14 @@ fn of_strand(strand: &Strand) -> impl Iterator<Item = Advice> {
              write universe_size = {}",
             size * width
         );
-        ("universe_size", "universe_size", advice)
+        (FindingKind::UniverseSize, "universe_size", advice)
     });
     let too_long = |key, length: usize| {
         let advice = || format!("`{key}` is {length}, but the strand has only {pixels} pixels");
-        (length > pixels).then(|| ("layout", key, advice()))
+        (length > pixels).then(|| (FindingKind::Layout, key, advice()))
     };
-    let percent = |key, value| fraction(key, value).map(|advice| ("percent", key, advice));
+    let percent =
+        |key, value| fraction(key, value).map(|advice| (FindingKind::Percent, key, advice));
     [
         percent("brightness", strand.brightness),
         percent("white_balance", strongest),
@@ -123,7 +132,7 @@ fn amps(limit: Option<u32>) -> Option<Advice> {
              {limit} A, write max_current_ma = {}",
             limit * 1000
         );
-        ("milliamps", "max_current_ma", advice)
+        (FindingKind::Milliamps, "max_current_ma", advice)
     })
 }
 
@@ -140,5 +149,5 @@ fn token(config: &Config) -> Option<Slip> {
         () => return None,
     };
     let message = format!("the token is {why}. Change it");
-    Some(Slip::new("known_token", Place::new("web", None, "token"), message))
+    Some(Slip::new(FindingKind::KnownToken, Place::new("web", None, "token"), message))
 }

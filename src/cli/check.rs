@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::ConfigOption;
 use crate::config::{Output, OutputKind, Strand};
-use crate::engine::Severity;
+use crate::finding::Severity;
 use crate::pi::Pi;
 use crate::text::count;
 use crate::{advice, output};

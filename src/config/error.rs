@@ -15,7 +15,7 @@ pub struct ConfigError {
     /// From 1. `None` when the mistake is in the file as a whole.
     pub line: Option<usize>,
     /// The table and the key at fault, for showing the mistake at its field.
-    pub place: Option<Place>,
+    pub place: Option<Box<Place>>,
     pub cause: String,
     pub fix: String,
     /// All of the above, with the line quoted.
@@ -68,6 +68,6 @@ impl ConfigError {
                 Renderer::plain().render(&[group])
             }
         };
-        Self { line, place, cause, fix, report: report.into() }
+        Self { line, place: place.map(Box::new), cause, fix, report: report.into() }
     }
 }

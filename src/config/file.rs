@@ -39,10 +39,6 @@ impl ConfigFile {
         chosen.or_else(|| USUAL_PATHS.iter().map(Path::new).find(is_there))
     }
 
-    pub fn load(path: &Path) -> Result<Self, ConfigError> {
-        Self::find(Some(path))
-    }
-
     /// Reads `bytes` as if they were the file at `path`.
     pub fn from_bytes(bytes: &[u8], path: Option<&Path>) -> Result<Self, ConfigError> {
         Self::read(bytes, path, None)

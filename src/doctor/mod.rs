@@ -21,7 +21,7 @@ pub use report::{Check, Report, Verdict};
 
 use crate::advice;
 use crate::config::{Config, ConfigFile};
-use crate::finding::Severity;
+use crate::finding::{FindingKind, Severity};
 use crate::input::ReceiveBuffer;
 use crate::pi::Pi;
 use crate::protocol::Protocol;
@@ -90,7 +90,7 @@ fn check_configuration(report: &mut Report, pi: &Pi, path: Option<&Path>) -> Opt
     report.ok(format!("{} is valid", file.origin()));
     let findings = [advice::on_hardware(&file, pi), crate::show::findings(&file)].concat();
     // The check of SPI has that one, with a cure.
-    for finding in findings.into_iter().filter(|finding| finding.kind != "core_clock") {
+    for finding in findings.into_iter().filter(|finding| finding.kind != FindingKind::CoreClock) {
         report.fault(finding.severity == Severity::Warning, finding.message, &[]);
     }
     // These may be meant, and must not fail the check for ever.

@@ -19,5 +19,5 @@ pub use encoder::{Canvas, Encoder};
 pub use hats::{HATS, Hat};
 pub use mode::Mode;
 pub use neighbours::Family;
-pub use plan::{Chain, Misfit, Plan, can_drive};
+pub use plan::{Chain, Misfit, Plan};
 pub use wiring::{Gpio, MOST_BANKS, Wiring};

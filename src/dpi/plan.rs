@@ -74,11 +74,6 @@ impl Plan {
     }
 }
 
-/// The chips whose signal the display can make, with latches at least.
-pub fn can_drive(chip: &'static Chip) -> bool {
-    signal(chip).is_some()
-}
-
 fn signal(chip: &'static Chip) -> Option<(&'static Timing, Shape)> {
     let Signal::OneWire(timing) = &chip.signal else { return None };
     Some((timing, Shape::for_all(&[timing])?))

@@ -26,7 +26,7 @@ impl Mistake {
 
 impl From<ConfigError> for Mistake {
     fn from(error: ConfigError) -> Self {
-        let at = error.place.clone().map(Into::into);
+        let at = error.place.as_deref().cloned().map(Into::into);
         Self { line: error.line, at, ..Self::new(&*error.cause, &*error.fix) }
     }
 }

@@ -214,7 +214,7 @@ impl Feed {
     /// Fills `channels`, and returns when they next change with no new data.
     pub fn draw(&self, scenery: &Scenery, now: Instant, channels: &mut [u8]) -> Option<Instant> {
         let mut animate = |pattern: Pattern, from: Instant| {
-            pattern.draw_on(self.canvas, now - from, channels);
+            pattern.draw(self.canvas, now - from, channels);
             pattern.moves().then_some(now + ANIMATION_STEP)
         };
         match self.showing(scenery, now) {

@@ -7,7 +7,7 @@ use super::dropped::explain_trouble;
 use super::feed::{Feed, Part};
 use super::strays::{RECENTLY, StrayChannels, StrayUniverse};
 use crate::address::UNIVERSE_SIZE;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::merge::{Stream, Trouble, UniverseState};
 use crate::protocol::Protocol;
 
@@ -40,11 +40,11 @@ impl Engine {
         let Some(waiting) = states.iter().find(|state| !state.is_live()) else {
             return match states {
                 [] => Finding::warning(
-                    "unused_universe",
+                    FindingKind::UnusedUniverse,
                     format!("{what}: no strand has a `universe`"),
                 ),
                 _ => Finding::note(
-                    "unused_universe",
+                    FindingKind::UnusedUniverse,
                     format!("{what}. That is normal if it is another controller's"),
                 ),
             };
@@ -54,7 +54,7 @@ impl Engine {
             let message = format!(
                 "{what}, while universe {waiting} gets nothing. Make the sender and `universe` agree"
             );
-            return Finding::warning("unused_universe", message);
+            return Finding::warning(FindingKind::UnusedUniverse, message);
         };
         let fix = match protocol {
             Protocol::ArtNet => format!(
@@ -67,7 +67,7 @@ impl Engine {
             "{what}, while universe {} gets nothing: probably off by one. {fix}",
             waiting.number()
         );
-        Finding::warning("universe_off_by_one", message)
+        Finding::warning(FindingKind::UniverseOffByOne, message)
     }
 
     fn explain_stray_channels(&self, stray: &StrayChannels) -> Finding {
@@ -79,16 +79,19 @@ impl Engine {
         let ddp = &self.layout.ddp;
         let Some(lowest) = ddp.ranges().map(|range| range.start + 1).min() else {
             return Finding::warning(
-                "unused_ddp",
+                FindingKind::UnusedDdp,
                 format!("{what}: give the first strand ddp_channel = {first}"),
             );
         };
         if ddp.senders().any(|sender| sender.source().address == stray.from) {
-            return Finding::note("unused_ddp", format!("{what}. Its other channels are in use"));
+            return Finding::note(
+                FindingKind::UnusedDdp,
+                format!("{what}. Its other channels are in use"),
+            );
         }
         let switch = if first > lowest { "off" } else { "on" };
         Finding::warning(
-            "ddp_offset",
+            FindingKind::DdpOffset,
             format!(
                 "{what}; the strands start at {lowest}. Set ddp_channel = {first}, or turn {switch} \
                  \"Keep Channel Numbers\" in xLights (\"Raw Channel Numbers\" in FPP)"
@@ -118,7 +121,7 @@ impl Engine {
                      pixels may be shifted. Set universe_size = {sent}, or make the sender use {size}",
                     state.number(), feed.name
                 );
-                Finding::warning("universe_size", message)
+                Finding::warning(FindingKind::UniverseSize, message)
             })
         })
     }
@@ -139,7 +142,7 @@ impl Engine {
             self.records.roster.describe(winner.source()),
             rank(winner.priority(), winner.has_slot_priorities()),
         );
-        Some(Finding::note("outranked", message))
+        Some(Finding::note(FindingKind::Outranked, message))
     }
 
     fn find_hidden_by_ddp(&self, feed: &Feed, now: Instant) -> Option<Finding> {
@@ -149,6 +152,6 @@ impl Engine {
             self.records.roster.describe(source),
             feed.name
         );
-        Some(Finding::note("outranked", message))
+        Some(Finding::note(FindingKind::Outranked, message))
     }
 }

@@ -31,7 +31,6 @@ use strays::Strays;
 pub use summary::{SourceSummary, StrandState, Summary};
 
 use crate::address::Universe;
-pub use crate::finding::{Finding, Severity};
 use crate::merge::{ChannelWindows, DdpData, Records, SourceEvent, SourceId, SyncKey, Trouble};
 use crate::pattern::Pattern;
 use crate::protocol::{Packet, Parser, Protocol, Query, Rejected, UniverseData};

@@ -23,8 +23,6 @@ pub struct Summary {
     pub source_count: usize,
     /// By output, then by strand. A DMX output has one entry.
     pub strands: Vec<Vec<StrandState>>,
-    /// By output: how many frames a second the winning sender has for it.
-    pub incoming_rates: Vec<f32>,
     /// Datagrams since the start.
     pub packets: [(Protocol, u64); 3],
     /// Datagrams since the start that lit nothing.
@@ -98,7 +96,6 @@ impl Engine {
             sources,
             source_count,
             strands: self.layout.stage.lanes.iter().map(|lane| states(&lane.feeds)).collect(),
-            incoming_rates: self.incoming_rates(now).collect(),
             packets: Protocol::ALL.map(|protocol| (protocol, self.packets[protocol as usize])),
             ignored: Trouble::ALL.map(|trouble| (trouble, self.records.troubles.count(trouble))),
         }

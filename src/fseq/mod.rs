@@ -15,7 +15,6 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::time::Duration;
 
 use block::BlockReader;
 pub use header::Description;
@@ -61,27 +60,8 @@ impl Sequence {
         Ok(sequence)
     }
 
-    /// The checks of `open` that unpack nothing, cheap enough for a whole playlist at once.
-    pub fn check(path: &Path) -> Result<(), Error> {
-        read_header(path).map(drop)
-    }
-
     pub fn description(&self) -> &Description {
         &self.header.description
-    }
-
-    pub fn frames(&self) -> u32 {
-        self.header.description.frames
-    }
-
-    /// How long each frame shows.
-    pub fn step(&self) -> Duration {
-        self.header.description.step
-    }
-
-    /// The channels that the file holds, counted from 0.
-    pub fn channels(&self) -> &[Range<u64>] {
-        &self.header.description.channels
     }
 
     /// Hands `sink` the part of a frame within `wanted`, in pieces, each with its first channel

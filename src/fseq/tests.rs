@@ -37,7 +37,7 @@ fn read(
 
 fn assert_holds(bytes: &[u8], frames: &[Vec<u8>]) {
     let mut sequence = open(bytes).unwrap();
-    assert_eq!(sequence.frames() as usize, frames.len());
+    assert_eq!(sequence.description().frames as usize, frames.len());
     for (index, frame) in frames.iter().enumerate() {
         let levels = read(&mut sequence, index, &EVERYTHING).unwrap();
         assert!(levels.into_iter().eq((0..).zip(frame.iter().copied())), "frame {index}");
@@ -247,8 +247,8 @@ proptest! {
             *place.get_mut(&mut bytes) = byte;
         }
         let Ok(mut sequence) = open(&bytes) else { return Ok(()) };
-        let channels: u64 = sequence.channels().iter().map(|range| range.end - range.start).sum();
-        for frame in 0..sequence.frames().min(20) as usize {
+        let channels: u64 = sequence.description().channels.iter().map(|range| range.end - range.start).sum();
+        for frame in 0..sequence.description().frames.min(20) as usize {
             if let Ok(levels) = read(&mut sequence, frame, &EVERYTHING) {
                 prop_assert_eq!(levels.len() as u64, channels);
             }

@@ -13,7 +13,7 @@ use tokio::io::Interest;
 use super::ReceiveBuffer;
 use super::batch::{Batch, Datagram};
 use crate::config::Input;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::protocol::Protocol;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,7 @@ impl Endpoint {
              (`sudo ss -ulpn` names it), or set `port` under [input.{}]",
             protocol.key()
         );
-        Finding::warning("port_closed", message)
+        Finding::warning(FindingKind::PortClosed, message)
     }
 }
 

@@ -22,7 +22,7 @@ use network::{Network, Plan};
 use crate::address::Universe;
 use crate::config::Config;
 use crate::engine::{Engine, Sink};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::merge::Trouble;
 
 /// How many batches one socket may have before the others, and the timers, get their turn.
@@ -174,7 +174,7 @@ impl Inputs {
             self.buffer.how_to_raise(listener.endpoint.protocol, listener.buffer_granted?)
         });
         closed
-            .chain(small.map(|fix| Finding::warning("receive_buffer", fix)))
+            .chain(small.map(|fix| Finding::warning(FindingKind::ReceiveBuffer, fix)))
             .chain(self.network.finding())
     }
 

@@ -15,7 +15,7 @@ use super::groups::Groups;
 use super::interfaces::{self, Changes, Interface};
 use crate::address::Universe;
 use crate::config::Config;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::protocol::Protocol;
 
 /// The kernel says when the interfaces change. Looking now and then as well retries what has failed.
@@ -201,7 +201,7 @@ impl Worker {
                          with `interface` under [input], or send unicast",
                         interface.name
                     );
-                    finding = Some(Finding::warning("multicast", message));
+                    finding = Some(Finding::warning(FindingKind::Multicast, message));
                 }
                 Ok(()) => {}
             }
@@ -216,5 +216,5 @@ fn missing_interface(wanted: &str, interfaces: &[Interface]) -> Finding {
         "waiting for interface `{wanted}`, which is missing or down. If `interface` under [input] is wrong: {}",
         crate::text::suggest(wanted, &names)
     );
-    Finding::warning("interface_missing", message)
+    Finding::warning(FindingKind::InterfaceMissing, message)
 }

@@ -9,7 +9,8 @@ const LONGEST_BREAK: Duration = Duration::from_secs(5);
 const STEADY_AFTER: Duration = Duration::from_secs(1);
 const STEADY_COUNT: u64 = 5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Trouble {
     Malformed,
     OutOfSequence,
@@ -45,21 +46,7 @@ impl Trouble {
 
     /// Its name in the status and the metrics.
     pub fn key(self) -> &'static str {
-        match self {
-            Self::Malformed => "malformed",
-            Self::OutOfSequence => "out_of_sequence",
-            Self::Duplicate => "duplicate",
-            Self::Preview => "preview",
-            Self::NoLevels => "no_levels",
-            Self::Unused => "unused",
-            Self::TooManySources => "too_many_sources",
-            Self::DraftSacn => "draft_sacn",
-            Self::ArtAddress => "art_address",
-            Self::DdpDestination => "ddp_destination",
-            Self::Ipv6 => "ipv6",
-            Self::OtherInterface => "other_interface",
-            Self::KernelDrop => "kernel_drop",
-        }
+        self.into()
     }
 }
 

@@ -18,7 +18,7 @@ use super::reporter::Reporter;
 use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
 use crate::engine::{Engine, Layout};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::input::{Inputs, NextRead};
 use crate::output::{OutputState, Outputs};
 use crate::text::count;
@@ -205,7 +205,7 @@ impl FrameLoop {
             |(output, monitor)| {
                 let OutputState::Failed(fault) = monitor.state() else { return None };
                 Some(Finding::warning(
-                    "output_failed",
+                    FindingKind::OutputFailed,
                     format!("output `{}`: {fault}", output.name),
                 ))
             },

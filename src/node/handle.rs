@@ -133,14 +133,6 @@ impl Handle {
         self.commands.try_send(Command::Dim).ok();
     }
 
-    pub fn brightness(&self) -> f64 {
-        self.shared.master.brightness()
-    }
-
-    pub fn lights_on(&self) -> bool {
-        self.shared.master.is_on()
-    }
-
     /// Darkens every strand, or lights them again. Never waits.
     pub fn set_lights(&self, on: bool) {
         self.shared.master.switch(on);

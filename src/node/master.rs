@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 
 const FULL: f64 = 100.0;
 
@@ -44,6 +44,6 @@ impl Master {
 
     pub fn finding(&self) -> Option<Finding> {
         let message = "the lights are switched off. Switch them on at the top of the web page";
-        (!self.is_on()).then(|| Finding::note("lights_off", message.into()))
+        (!self.is_on()).then(|| Finding::note(FindingKind::LightsOff, message.into()))
     }
 }

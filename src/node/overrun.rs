@@ -1,7 +1,7 @@
 //! Notices a console that sends an output more frames than it can show.
 
 use crate::config::Config;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::output;
 
 /// Rates that are nearer than this ratio count as the same. A console's own clock wanders so much.
@@ -66,7 +66,7 @@ impl Overruns {
             "output `{output}` is sent {sent:.0} frames a second and can show {frames_per_second:.0}, \
              limited by {limited_by}, so it skips some. Send fewer frames, or give it fewer pixels{others}"
         );
-        Some(Finding::warning("faster_than_output", message))
+        Some(Finding::warning(FindingKind::FasterThanOutput, message))
     }
 }
 

@@ -17,7 +17,6 @@ mod writer;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use device::Fault;
 pub use kinds::{pin_name, speed};
 pub use mailbox::Assignment;
 pub use monitor::{Monitor, OutputState};

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::event::shown;
 use crate::config::Config;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::fseq::Description;
 use crate::output;
 use crate::text::count;
@@ -89,14 +89,14 @@ impl Fit {
                 "{path} is a sparse file that was made for other channels, and lacks some for \
                  {strands}, {example}; send it again with FPP Connect"
             );
-            Finding::warning("stale_sequence", message)
+            Finding::warning(FindingKind::StaleSequence, message)
         } else {
             let message = format!(
                 "{path} holds channels 1 to {} and has nothing for {strands}, {example}; render it \
                  again with this layout, or correct `ddp_channel`",
                 sequence.frame_bytes
             );
-            Finding::warning("show", message)
+            Finding::warning(FindingKind::Show, message)
         })
     }
 
@@ -109,7 +109,7 @@ impl Fit {
                  limited by {cause}, so it skips frames; spread its pixels over more ports or outputs, \
                  or render at a lower rate"
             );
-            Finding::warning("show_rate", message)
+            Finding::warning(FindingKind::ShowRate, message)
         })
     }
 }

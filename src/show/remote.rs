@@ -10,7 +10,7 @@ use super::report::{Silence, Why};
 use super::steering::Playhead;
 use super::track::{Patch, Progress, Sounding, Track};
 use crate::config::ConfigFile;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::library::{Kind, Library, Name, last_part};
 use crate::merge::ChannelWindows;
 use crate::rate::Budget;
@@ -68,7 +68,7 @@ impl Remote {
                 "{master} and {rival} both send MultiSync, and the node follows whichever starts \
                  first; let only one be the master"
             );
-            self.events.push(Event::Warning(Finding::warning("multisync", message)));
+            self.events.push(Event::Warning(Finding::warning(FindingKind::Multisync, message)));
         }
     }
 
@@ -139,7 +139,7 @@ impl Remote {
                 run.master,
                 printable(wanted)
             );
-            return Err(Event::Warning(Finding::warning("multisync", message)));
+            return Err(Event::Warning(Finding::warning(FindingKind::Multisync, message)));
         };
         let path = self.library.path(&name);
         Track::open(&path, |_| None, &mut self.patch, &mut self.events)

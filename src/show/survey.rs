@@ -13,7 +13,7 @@ use super::outlook;
 use super::playlist::Playlist;
 use super::track::song_named_by;
 use crate::config::{ConfigFile, MultiSync};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::library::Library;
 use crate::text::count;
 
@@ -25,10 +25,12 @@ pub fn findings(file: &ConfigFile, now: Timestamp, zone: &TimeZone) -> Vec<Findi
     let is_remote = config.player.multisync == MultiSync::Remote;
     let unreached = unreached_strands(config).filter(|_| is_remote || !config.shows.is_empty());
     let mut findings: Vec<_> =
-        unreached.into_iter().map(|what| Finding::warning("show", what)).collect();
+        unreached.into_iter().map(|what| Finding::warning(FindingKind::Show, what)).collect();
     let questions = outlook::questions(config, now, zone);
     findings.extend(
-        questions.into_iter().map(|question| Finding::warning("show_hours", question.message)),
+        questions
+            .into_iter()
+            .map(|question| Finding::warning(FindingKind::ShowHours, question.message)),
     );
 
     let (mut failures, mut missing_songs) = (Vec::new(), BTreeSet::new());
@@ -40,8 +42,10 @@ pub fn findings(file: &ConfigFile, now: Timestamp, zone: &TimeZone) -> Vec<Findi
         }));
     }
     if let Some(song) = missing_songs.first().filter(|_| config.player.audio.is_some()) {
-        findings
-            .push(Finding::warning("missing_song", missing_song(song, missing_songs.len() - 1)));
+        findings.push(Finding::warning(
+            FindingKind::MissingSong,
+            missing_song(song, missing_songs.len() - 1),
+        ));
     }
 
     // A master may ask for any of the library. Otherwise, only what has gone stale is news.
@@ -54,7 +58,7 @@ pub fn findings(file: &ConfigFile, now: Timestamp, zone: &TimeZone) -> Vec<Findi
     });
     failures.extend(of_library.into_iter().filter(|_| is_remote));
     findings.extend(failures.into_iter().filter_map(|event| match event {
-        Event::Failure { message, .. } => Some(Finding::warning("show", message)),
+        Event::Failure { message, .. } => Some(Finding::warning(FindingKind::Show, message)),
         _ => None,
     }));
     abridge(findings)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::event::{Event, missing_song, shown};
 use crate::audio::Fault;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 
 const MOST_OF_A_KIND: usize = 4;
 /// Fewer in a whole sequence are not seen.
@@ -32,22 +32,23 @@ impl Troubles {
                      sparse or uncompressed file",
                     shown(&path)
                 );
-                (Finding::note("show_rate", message), EndsWhen::FilePlays(path))
+                (Finding::note(FindingKind::ShowRate, message), EndsWhen::FilePlays(path))
             }
             Event::Ended { path, .. } => return self.end(&EndsWhen::FilePlays(path)),
             Event::Sounded => return self.end(&EndsWhen::CardPlays),
             Event::Failure { path, message } => {
-                (Finding::warning("show", message), EndsWhen::FilePlays(path))
+                (Finding::warning(FindingKind::Show, message), EndsWhen::FilePlays(path))
             }
             Event::NoSound(Fault::Card(why)) => {
-                (Finding::warning("audio", why), EndsWhen::CardPlays)
+                (Finding::warning(FindingKind::Audio, why), EndsWhen::CardPlays)
             }
             Event::NoSound(Fault::Song(why)) => {
-                (Finding::warning("audio", why), EndsWhen::ThingsChange)
+                (Finding::warning(FindingKind::Audio, why), EndsWhen::ThingsChange)
             }
-            Event::MissingSong(song) => {
-                (Finding::warning("missing_song", missing_song(&song, 0)), EndsWhen::ThingsChange)
-            }
+            Event::MissingSong(song) => (
+                Finding::warning(FindingKind::MissingSong, missing_song(&song, 0)),
+                EndsWhen::ThingsChange,
+            ),
             Event::Warning(finding) => (finding, EndsWhen::ThingsChange),
         };
         if self.findings().any(|known| *known == finding) {
@@ -66,7 +67,7 @@ impl Troubles {
     pub fn note_underrun(&mut self) -> bool {
         let message = "a song paused, and the lights with it, because the node could not read it in \
                        time; if that goes on, use a faster SD card, or stop other programs";
-        self.note(Event::Warning(Finding::note("audio", message.into())))
+        self.note(Event::Warning(Finding::note(FindingKind::Audio, message.into())))
     }
 
     fn end(&mut self, what: &EndsWhen) -> bool {

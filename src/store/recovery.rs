@@ -8,7 +8,7 @@ use super::history::History;
 use super::{disk, secret};
 use crate::config::{Config, ConfigError, ConfigFile, Web};
 use crate::edit::Document;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -45,7 +45,7 @@ impl Broken {
         };
         let message =
             format!("the configuration file has a mistake{place}, so {instead}: {cause}. {fix}");
-        Finding::warning("reload_refused", message)
+        Finding::warning(FindingKind::ReloadRefused, message)
     }
 }
 

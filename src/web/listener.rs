@@ -11,12 +11,14 @@ use tracing::info;
 
 use super::connections::{Connections, Peer};
 use crate::config::Config;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::node::Handle;
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 /// Accepting fails when the process is out of files, and would fail again at once.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
+
+type FindAddress = dyn Fn(&Config) -> Option<SocketAddr> + Send + Sync;
 
 /// What a port is for.
 pub struct Purpose {
@@ -25,7 +27,7 @@ pub struct Purpose {
     /// The table that has its `listen`.
     pub table: &'static str,
     /// `None` keeps it closed.
-    pub address: Box<dyn Fn(&Config) -> Option<SocketAddr> + Send + Sync>,
+    pub address: Box<FindAddress>,
 }
 
 pub struct Listener {
@@ -72,7 +74,7 @@ impl Listener {
         };
         self.node.report(
             name,
-            fault.map(|fault| Finding::warning("web_port", fault)).into_iter().collect(),
+            fault.map(|fault| Finding::warning(FindingKind::WebPort, fault)).into_iter().collect(),
         );
     }
 

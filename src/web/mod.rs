@@ -29,7 +29,6 @@ mod status;
 mod test_pattern;
 mod token;
 
-pub use access::Owner;
 pub use body::{next_chunk, read_body, read_json};
 pub use connections::Peer;
 pub use refusal::Refusal;

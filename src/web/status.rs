@@ -7,7 +7,8 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::config::{self, OutputKind};
-use crate::engine::{self, Severity, SourceSummary, StrandState};
+use crate::engine::{SourceSummary, StrandState};
+use crate::finding::{self, Severity};
 use crate::mapping::Draw;
 use crate::node;
 use crate::output::{Monitor, OutputState};
@@ -162,12 +163,12 @@ impl Status {
 }
 
 impl Finding {
-    pub fn new(finding: &engine::Finding) -> Self {
+    pub fn new(finding: &finding::Finding) -> Self {
         let severity = match finding.severity {
             Severity::Warning => "warning",
             Severity::Note => "note",
         };
-        Self { kind: finding.kind, severity, message: finding.message.clone() }
+        Self { kind: finding.kind.key(), severity, message: finding.message.clone() }
     }
 }
 

@@ -77,8 +77,7 @@ impl Browser {
         let is_phone = width < DESKTOP.0;
         // Drawing four times the pixels is a large part of a test's time.
         let scale = if takes_pictures() { 2 } else { 1 };
-        let screen =
-            json!({"width": width, "height": height, "deviceScaleFactor": scale, "mobile": is_phone});
+        let screen = json!({"width": width, "height": height, "deviceScaleFactor": scale, "mobile": is_phone});
         self.emulate("setDeviceMetricsOverride", screen);
         self.emulate("setTouchEmulationEnabled", json!({"enabled": is_phone}));
     }

@@ -84,7 +84,7 @@ impl Packer {
         self.sequence = self.sequence.checked_add(1).unwrap_or(1);
         let drawn = self.targets.iter().map(|target| {
             let mut channels = vec![0; target.channels];
-            pattern.draw_on(target.canvas, elapsed, &mut channels);
+            pattern.draw(target.canvas, elapsed, &mut channels);
             (target, channels)
         });
         match self.protocol {

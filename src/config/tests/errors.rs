@@ -21,7 +21,7 @@ fn a_mistake_is_placed_at_its_table_index_and_key() {
         (format!("node.brightness = 101\n{}", edited("", "")), "node", None, "brightness"),
     ] {
         let error = Config::parse(&text, "x").unwrap_err();
-        assert_eq!(error.place, Some(Place::new(table, index, key)), "{error}");
+        assert_eq!(error.place.as_deref(), Some(&Place::new(table, index, key)), "{error}");
     }
 }
 
@@ -81,7 +81,7 @@ fn a_form_gets_the_usual_spelling_or_an_error_at_its_field() {
     assert!(typed("strand", "gamma", json!(" ")).unwrap().is_none());
     let error = typed("strand", "pixels", json!("5O")).unwrap_err();
     assert_eq!((error.line, &*error.fix), (None, "write pixels = 50"));
-    assert_eq!(error.place, Some(Place::new("strand", Some(3), "pixels")));
+    assert_eq!(error.place.as_deref(), Some(&Place::new("strand", Some(3), "pixels")));
     assert!(typed("strand", "pixles", json!(1)).unwrap_err().fix.contains("`pixels`"));
 }
 

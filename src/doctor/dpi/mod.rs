@@ -88,6 +88,10 @@ fn boots_to_desktop(pi: &Pi) -> bool {
         && !target.is_ok_and(|target| target.ends_with("multi-user.target"))
 }
 
+fn is_desktop(holder: &Holder) -> bool {
+    matches!(holder, Holder::Program { name, .. } if DESKTOP_PROGRAMS.contains(&name.as_str()))
+}
+
 fn check_card(report: &mut Report, pi: &Pi, account: &Account, subject: &str, card: &Path) {
     let subject = format!("{subject}: {}", word(card));
     if !pi.path(card).exists() {
@@ -95,11 +99,11 @@ fn check_card(report: &mut Report, pi: &Pi, account: &Account, subject: &str, ca
     }
     let may_open = account.check_device(report, pi, card, "video");
     match Holder::of(pi, card).filter(|holder| !holder.is_a_node()) {
-        Some(Holder::Program { name, .. }) if DESKTOP_PROGRAMS.contains(&name.as_str()) => {
-            if !boots_to_desktop(pi) {
-                let what = format!("{subject} is held by a desktop until the next boot");
-                report.problem(what, &[Cure::Reboot]);
-            }
+        // A desktop that starts at boot is reported with the cure for that.
+        Some(holder) if is_desktop(&holder) && boots_to_desktop(pi) => {}
+        Some(holder) if is_desktop(&holder) => {
+            let what = format!("{subject} is held by a desktop until the next boot");
+            report.problem(what, &[Cure::Reboot]);
         }
         Some(holder) => {
             let stop = Cure::ByHand(holder.how_to_stop());

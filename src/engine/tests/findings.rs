@@ -132,5 +132,5 @@ fn each_output_knows_the_rate_of_the_sender_that_wins_it() {
         }
         rig.wait(10);
     }
-    assert_eq!(rig.engine.summary(rig.now).incoming_rates, [25.0, 20.0, 0.0]);
+    assert_eq!(rig.engine.incoming_rates(rig.now).collect::<Vec<_>>(), [25.0, 20.0, 0.0]);
 }

@@ -161,7 +161,7 @@ impl Rig {
     fn finds(&self, kind: &str, words: &str) {
         let findings = self.engine.findings(self.now);
         let [finding] = &findings[..] else { panic!("{findings:#?}") };
-        assert!(finding.kind == kind && finding.message.contains(words), "{finding:#?}");
+        assert!(finding.kind.key() == kind && finding.message.contains(words), "{finding:#?}");
     }
 
     /// The frames that `action` sends out.

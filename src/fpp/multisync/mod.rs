@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::{Notify, mpsc};
 
 use crate::config::{Config, MultiSync};
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingKind};
 use crate::input::interfaces::Changes;
 use crate::node::Handle;
 use crate::rate::Budget;
@@ -155,5 +155,5 @@ fn port_closed(error: &std::io::Error) -> Finding {
         "cannot listen for MultiSync and xLights' Discover on port {PORT}: {error}. Stop the \
          program that has it (`sudo ss -ulpn` names it)"
     );
-    Finding::warning("multisync", message)
+    Finding::warning(FindingKind::Multisync, message)
 }
