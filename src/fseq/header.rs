@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::Error;
+use super::error::Error;
 
 /// The offset of the frame data has 16 bits, so every header fits in this.
 pub const MAX_BYTES: u64 = 1 << 16;

@@ -1,6 +1,7 @@
 //! Reads FSEQ sequence files as a stream: memory depends on neither their length nor their width.
 
 mod block;
+mod error;
 mod header;
 mod zstd_stream;
 
@@ -17,6 +18,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use block::BlockReader;
+pub use error::Error;
 pub use header::Description;
 use header::{Header, Storage};
 
@@ -24,23 +26,6 @@ use header::{Header, Storage};
 const CHUNK_BYTES: usize = 64 * 1024;
 /// How much of the last block is unpacked on opening, to see that the promised frames are there.
 const PROBE_BYTES: u64 = 4 * 1024 * 1024;
-
-/// Why a sequence cannot be played. The caller adds the file's name.
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("{0}")]
-    Io(#[from] io::Error),
-    #[error("it is not a regular file")]
-    NotAFile,
-    #[error("it is not an FSEQ sequence: {0}")]
-    Foreign(&'static str),
-    #[error("{0} is not supported; save it from xLights as FSEQ V2 with zstd")]
-    Unsupported(String),
-    #[error("it is truncated: it needs {needed} bytes and has {length}; copy it again")]
-    Truncated { needed: u64, length: u64 },
-    #[error("it is damaged: {0}; render it again in xLights")]
-    Damaged(String),
-}
 
 /// An open sequence file.
 pub struct Sequence {

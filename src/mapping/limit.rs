@@ -1,11 +1,18 @@
 //! Estimating a strand's current from its levels, and scaling them down to a limit.
 
-use super::Draw;
 use crate::chip::Signal;
 use crate::config::{Dimming, Strand};
 
 /// A limited frame uses at least this much of its limit, if the chip's steps allow.
 const CLOSE_ENOUGH: f64 = 0.9;
+
+/// A strand's estimated draw in the latest frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Draw {
+    pub milliamps: f64,
+    /// The frame was scaled down, for the strand's limit or its output's.
+    pub limited: bool,
+}
 
 /// Takes current to be in proportion to level, and alike for every colour.
 pub(super) struct Load {

@@ -13,20 +13,13 @@ mod tests;
 use std::ops::Range;
 
 use colour::Painter;
+pub use limit::Draw;
 use limit::Load;
 
 use crate::config::{Output, Strand};
 
 /// Slower than this, dithering can be seen as flicker.
 pub const UNSEEN_DITHER_HZ: f64 = 200.0;
-
-/// A strand's estimated draw in the latest frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Draw {
-    pub milliamps: f64,
-    /// The frame was scaled down, for the strand's limit or its output's.
-    pub limited: bool,
-}
 
 /// Renders one output's frames.
 pub struct Renderer {

@@ -11,11 +11,10 @@ use sd_notify::NotifyState;
 use tokio::sync::{mpsc, watch};
 use tracing::info;
 
-use super::handle::{Command, Shared};
+use super::handle::{Command, Handle, Running, Shared, Status};
 use super::overrun::Overruns;
 use super::prepared::Prepared;
 use super::reporter::Reporter;
-use super::{Handle, Listen, Running, Status};
 use crate::config::ConfigFile;
 use crate::engine::{Engine, Layout};
 use crate::finding::{Finding, FindingKind};
@@ -26,6 +25,13 @@ use crate::text::count;
 /// How often the log, the closed ports and the watchdog are seen to.
 const TICK: Duration = Duration::from_millis(500);
 const MOST_COMMANDS_WAITING: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listen {
+    ToConsoles,
+    /// Opens no socket: frames come only through the handle.
+    No,
+}
 
 pub(super) struct FrameLoop {
     inputs: Option<Inputs>,

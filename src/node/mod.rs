@@ -15,17 +15,11 @@ use std::sync::Arc;
 use anyhow::Context;
 
 use frame_loop::FrameLoop;
+pub use frame_loop::Listen;
 pub use handle::{Handle, Running, Status};
 pub use signals::reload_asked;
 
 use crate::config::ConfigFile;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Listen {
-    ToConsoles,
-    /// Opens no socket: frames come only through the handle.
-    No,
-}
 
 /// Runs the node on this thread until a signal or the handle stops it, then darkens the strands.
 /// `started` is called once the node is listening, to start whatever uses the handle.

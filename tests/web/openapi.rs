@@ -112,7 +112,7 @@ fn each_route_has_the_methods_that_it_says_and_needs_the_token_where_it_says() {
         let port = if item.get("servers").is_some() { 80 } else { PORT };
         for method in ["get", "put", "post", "patch", "delete"] {
             let request = format!("{} {}", method.to_uppercase(), path.replace(['{', '}'], ""));
-            let answer = send_to(port, &request, &[], "");
+            let answer = send_to(port, &request, &["Content-Type: application/json"], "");
             match item.get(method) {
                 None => drop(answer.saying("there is no route")),
                 Some(operation) => {

@@ -31,8 +31,6 @@ use sleep::Sleeper;
 use usb::Usb;
 
 const CRYSTAL_HZ: u32 = 12_000_000;
-/// What `init_clocks_and_plls` sets.
-const SYSTEM_HZ: u32 = 125_000_000;
 /// Longer than the longest chunk, which is the 375 ms that wakes Walgreens bulbs.
 const WATCHDOG_TIMEOUT: MicrosDurationU32 = MicrosDurationU32::secs(1);
 

@@ -21,8 +21,10 @@ const SLOTS: usize = 32;
 const LIST_BYTES: usize = SLOTS * size_of::<u32>();
 /// One slot is being played, and one holds the zero.
 const MOST_QUEUED: usize = SLOTS - 2;
+/// What `init_clocks_and_plls` sets.
+const SYSTEM_HZ: u64 = 125_000_000;
 /// In 256ths. The fraction moves an edge by less than 8 ns.
-const DIVIDER: u64 = 256 * crate::SYSTEM_HZ as u64 / TICK_HZ as u64;
+const DIVIDER: u64 = 256 * SYSTEM_HZ / TICK_HZ as u64;
 
 /// The DMA wraps an address by its low bits, so the list is aligned to its size.
 #[repr(C, align(128))]

@@ -31,7 +31,7 @@ export function picture({ name, pixels }) {
 keepPolling(async () => {
   const canvases = [...document.querySelectorAll("canvas")].filter((canvas) => {
     const { top, bottom } = canvas.getBoundingClientRect();
-    return (bottom > 0 && top < innerHeight) || !drawn.has(canvas);
+    return (bottom > 0 && top < innerHeight) || drawn.get(canvas)?.width !== canvas.clientWidth;
   });
   if (canvases.length === 0) return FRAME_MS;
   const query = new URLSearchParams(canvases.map((canvas) => ["strand", canvas.dataset.strand ?? ""]));
