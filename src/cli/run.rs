@@ -26,8 +26,7 @@ pub(super) fn run(args: Args, config: &ConfigOption) -> anyhow::Result<()> {
         };
         let player = crate::show::start(node)?;
         crate::fpp::multisync::start(node, &player)?;
-        let site = Arc::new(Site::new(node.clone(), store, player));
-        web::start(site.clone(), Some(crate::fpp::port(&site)))?;
+        web::start(Arc::new(Site::new(node.clone(), store, player)), crate::fpp::port())?;
         crate::fpp::mdns::start(node)?;
         // Under `cargo run` the binary is not on the PATH.
         let program = if std::env::var_os("CARGO").is_some() {

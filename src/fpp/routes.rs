@@ -24,9 +24,9 @@ const OTHER_OUTPUTS: &str =
     "Serial ports, panels and virtual matrices: add a DMX output on the node's page instead";
 
 /// The port is open only while `upload` is on.
-pub fn port(site: &Arc<Site>) -> SecondPort {
+pub fn port() -> SecondPort {
     let address = |config: &Config| config.xlights.upload.then_some(config.xlights.listen);
-    SecondPort { routes: routes(site), address }
+    SecondPort { routes, address }
 }
 
 fn routes(site: &Arc<Site>) -> Routes {

@@ -3,6 +3,7 @@
 mod batch;
 mod buffer;
 mod burst;
+mod crowding;
 mod discovery;
 mod groups;
 pub mod interfaces;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 
 pub use buffer::ReceiveBuffer;
 use burst::Burst;
+use crowding::Crowding;
 use discovery::{Gatekeeper, Request};
 use listener::{Endpoint, Listener};
 use network::{Network, Plan};
@@ -43,6 +45,9 @@ pub struct Inputs {
     closed: Vec<(Endpoint, Option<Finding>)>,
     buffer: ReceiveBuffer,
     burst: Burst,
+    crowding: Crowding,
+    /// The last read left nothing, so the next packet wakes the loop.
+    is_waiting: bool,
     filters_interface: bool,
     network: Network,
     gatekeeper: Gatekeeper,
@@ -57,6 +62,8 @@ impl Inputs {
             closed: Vec::new(),
             buffer: ReceiveBuffer::for_config(config),
             burst: Burst::default(),
+            crowding: Crowding::new(),
+            is_waiting: false,
             filters_interface: false,
             network: Network::start(Plan::new(config))?,
             gatekeeper: Gatekeeper::default(),
@@ -111,7 +118,7 @@ impl Inputs {
 
     /// Feeds the engine what has arrived.
     pub fn drain(&mut self, engine: &mut Engine, now: Instant, sink: &mut impl Sink) -> NextRead {
-        let (mut packets, mut has_more) = (0, false);
+        let (mut packets, mut has_more, mut found_a_backlog) = (0, false, false);
         for listener in &mut self.listeners {
             let protocol = listener.endpoint.protocol;
             for turn in 1..=BATCHES_A_TURN {
@@ -143,6 +150,7 @@ impl Inputs {
                         self.network.answer(answer);
                     }
                 });
+                found_a_backlog |= is_full;
                 has_more |= is_full && turn == BATCHES_A_TURN;
                 if !is_full {
                     break;
@@ -153,7 +161,13 @@ impl Inputs {
             self.sync_addresses = engine.sync_addresses().collect();
             self.network.join_sync(&self.sync_addresses);
         }
-        match self.burst.pause_after(packets, now) {
+        // A whole batch came between the first packet's wake-up call and the loop's turn to run.
+        if self.is_waiting && found_a_backlog {
+            self.crowding.leave_this_core(now);
+        }
+        let pause = self.burst.pause_after(packets, now);
+        self.is_waiting = !has_more && pause.is_none();
+        match pause {
             _ if has_more => NextRead::Now,
             Some(pause) => NextRead::After(pause),
             None => NextRead::WhenReadable,

@@ -64,7 +64,7 @@ async fn watch_files(node: Handle, controls: Controls) -> Option<()> {
         if known.as_ref() != Some(&fingerprint) {
             known = Some(fingerprint);
             library.clear_abandoned();
-            let findings = survey::findings(&file, Timestamp::now(), &TimeZone::system());
+            let findings = survey::findings(&file, Timestamp::now(), &zone_of_shows(config));
             controls.messages.send(Message::Surveyed(findings)).ok()?;
         }
         // A node that has nothing to do with sequences is not woken for them.
@@ -150,7 +150,8 @@ impl Stage {
 
     /// Returns the time that it went by, and when to call again if something is playing.
     fn play(&mut self) -> (Instant, Option<Instant>) {
-        let (zone, console_is_live) = (TimeZone::system(), self.node.console_is_live());
+        let zone = zone_of_shows(&self.director.file().config);
+        let console_is_live = self.node.console_is_live();
         let now =
             Now { instant: Instant::now(), time: Timestamp::now(), zone: &zone, console_is_live };
         let (report, next) = self.director.poll(&now, |frame| {
@@ -200,11 +201,15 @@ impl Stage {
     }
 }
 
+/// Finding the machine's zone lists every zone on the card, which a node with no show is spared.
+fn zone_of_shows(config: &Config) -> TimeZone {
+    if config.shows.is_empty() { TimeZone::UTC } else { TimeZone::system() }
+}
+
 /// A Pi left in the wrong time zone is the usual reason for a show at the wrong hour.
 fn announce(config: &Config) {
-    let now = jiff::ZonedDateTime::now();
     for show in &config.shows {
-        let (name, now) = (&show.name, now.strftime("%H:%M %Z"));
+        let (name, now) = (&show.name, jiff::ZonedDateTime::now().strftime("%H:%M %Z").to_string());
         match (show.start, show.end) {
             (start, end) if start == end => {
                 info!("the hours of `{name}` are all day; it is now {now}")
