@@ -5,29 +5,30 @@ use std::time::{Duration, Instant};
 /// Events a second, over about the last second.
 #[derive(Clone, Copy, Debug)]
 pub struct Meter {
-    since: Instant,
+    /// When the count under way has gone on long enough to give a rate.
+    due: Instant,
     events: u32,
     rate: f32,
 }
 
 impl Meter {
     const WINDOW: Duration = Duration::from_secs(1);
-    const STALE: Duration = Duration::from_secs(3);
+    const STALE: Duration = Duration::from_secs(2);
 
     pub fn new(now: Instant) -> Self {
-        Self { since: now, events: 0, rate: 0.0 }
+        Self { due: now + Self::WINDOW, events: 0, rate: 0.0 }
     }
 
     pub fn tick(&mut self, now: Instant) {
         self.events += 1;
-        let elapsed = now - self.since;
-        if elapsed >= Self::WINDOW {
+        if now >= self.due {
+            let elapsed = Self::WINDOW + (now - self.due);
             *self = Self { rate: self.events as f32 / elapsed.as_secs_f32(), ..Self::new(now) };
         }
     }
 
     pub fn per_second(&self, now: Instant) -> f32 {
-        if now - self.since > Self::STALE { 0.0 } else { self.rate }
+        if now > self.due + Self::STALE { 0.0 } else { self.rate }
     }
 }
 

@@ -55,7 +55,7 @@ impl Assembly {
     /// Whether a frame is under way, and this packet belongs to the next one.
     pub fn is_overtaken_by(&self, place: u32, now: Instant) -> bool {
         let Some((last, at)) = self.latest.filter(|_| self.due_at.is_some()) else { return false };
-        self.habits.starts_frame(place.cmp(&last), now - at)
+        self.habits.starts_frame(place.cmp(&last), at, now)
             || self.find(place).is_ok_and(|known| self.expected[known].frame == self.frame)
     }
 

@@ -4,7 +4,7 @@
 //! less between frames than within one. But nearly every sender goes through its universes in order.
 
 use std::cmp::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Long enough for a console's burst, and too short for a silent universe to be noticed.
 const LEAST_PATIENCE: Duration = Duration::from_millis(10);
@@ -130,21 +130,22 @@ impl Habits {
 
         let laps = || self.laps.iter().flatten();
         let alike = |start: Start| laps().filter(move |lap| lap.start == start);
+        let half = laps().count() / 2;
         let mut starts = laps().map(|lap| lap.start);
-        let start =
-            starts.find(|&start| alike(start).count() * 2 > laps().count()).unwrap_or_default();
-        let is_median = |pause: &Duration| {
-            alike(start).filter(|lap| lap.pause <= *pause).count() * 2 >= alike(start).count()
-        };
-        let pause = alike(start).map(|lap| lap.pause).filter(is_median).min().unwrap_or_default();
-        let gap = alike(start).map(|lap| lap.gap).max().unwrap_or(self.usual.gap);
-        self.usual = Shape { start, pause, gap };
+        let start = starts.find(|&start| alike(start).count() > half).unwrap_or_default();
+        let (mut pauses, mut count, mut gap) = ([Duration::ZERO; LAPS_REMEMBERED], 0, None);
+        for lap in alike(start) {
+            (pauses[count], count, gap) = (lap.pause, count + 1, gap.max(Some(lap.gap)));
+        }
+        pauses[..count].sort_unstable();
+        let median_pause = pauses[count.saturating_sub(1) / 2];
+        self.usual = Shape { start, pause: median_pause, gap: gap.unwrap_or(self.usual.gap) };
     }
 
-    /// Whether a packet that comes like this is the first of a frame.
-    pub fn starts_frame(&self, step: Ordering, gap: Duration) -> bool {
+    /// Whether a packet is the first of a frame, going by its step from the one that came `before`.
+    pub fn starts_frame(&self, step: Ordering, before: Instant, now: Instant) -> bool {
         [Start::Step(step), Start::Pause].contains(&self.usual.start)
-            && gap >= self.usual.pause.max(SHORTEST_PAUSE)
+            && now - before >= self.usual.pause.max(SHORTEST_PAUSE)
     }
 
     /// How long after one packet the next may still belong to its frame.

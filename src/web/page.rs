@@ -2,6 +2,7 @@
 
 use axum::Router;
 use axum::http::header;
+use axum::response::Html;
 use axum::routing::get;
 
 /// The system's table of time zones gives each one's main city, from which the page guesses a place.
@@ -10,10 +11,7 @@ const ZONES_FILE: &str = "/usr/share/zoneinfo/zone.tab";
 
 macro_rules! files_of_page {
     ($($name:literal,)*) => {
-        &[
-            ("/", include_str!("page/index.html")),
-            $((concat!("/page/", $name), include_str!(concat!("page/", $name))),)*
-        ]
+        &[$((concat!("/page/", $name), include_str!(concat!("page/", $name))),)*]
     };
 }
 
@@ -79,16 +77,24 @@ const FILES: &[(&str, &str)] = files_of_page![
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
     let zones = async || std::fs::read_to_string(ZONES_FILE).unwrap_or_default();
-    FILES.iter().fold(Router::new().route(ZONES_ROUTE, get(zones)), |router, &(path, content)| {
+    let router = Router::new().route("/", get(Html(index()))).route(ZONES_ROUTE, get(zones));
+    FILES.iter().fold(router, |router, &(path, content)| {
         router.route(path, get(async move || ([(header::CONTENT_TYPE, type_of(path))], content)))
     })
+}
+
+/// It names every script, so that a phone need not fetch each one to learn of the next.
+fn index() -> String {
+    let scripts = FILES.iter().filter(|(path, _)| path.ends_with(".js"));
+    let link = |(path, _): &(&str, _)| format!("<link rel=\"modulepreload\" href=\".{path}\">\n");
+    let links: String = scripts.map(link).collect();
+    include_str!("page/index.html").replace("</head>", &(links + "</head>"))
 }
 
 fn type_of(path: &str) -> &'static str {
     match path.rsplit_once('.') {
         Some((_, "js")) => "text/javascript; charset=utf-8",
         Some((_, "css")) => "text/css; charset=utf-8",
-        Some((_, "svg")) => "image/svg+xml",
-        _ => "text/html; charset=utf-8",
+        _ => "image/svg+xml",
     }
 }

@@ -15,9 +15,10 @@ pub const PICO: &str = "/dev/serial/by-id/usb-pixelbridge_Pico_E6614C311B4A-if00
 /// The emulator may get a small share of a busy machine.
 const PATIENCE: Duration = Duration::from_secs(240);
 
-/// Gives the node a /dev of its own, which is the machine's folder with the real terminals in it.
+/// Gives the node a host name and a /dev of its own. That is the machine's folder, with the real
+/// terminals in it.
 const IN_ITS_OWN_DEV: &str = r#"
-    mkdir dev/pts && mount --bind /dev/pts dev/pts &&
+    hostname porch && mkdir dev/pts && mount --bind /dev/pts dev/pts &&
     for name in null urandom; do touch dev/$name && mount --bind /dev/$name dev/$name; done &&
     mount --rbind dev /dev && exec "$@""#;
 
@@ -38,7 +39,7 @@ impl NewNode {
         std::os::unix::fs::symlink(machine.path("pico").canonicalize().unwrap(), link).unwrap();
         let node = machine.start_with(|node| {
             let mut wrapped = Command::new("unshare");
-            wrapped.args(["--mount", "sh", "-c", IN_ITS_OWN_DEV, "sh"]);
+            wrapped.args(["--mount", "--uts", "sh", "-c", IN_ITS_OWN_DEV, "sh"]);
             wrapped.arg(node.get_program()).args(node.get_args());
             wrapped.current_dir(node.get_current_dir().unwrap()).env_remove("CARGO");
             *node = wrapped;

@@ -91,8 +91,7 @@ fn assert_described(answer: &Answer, operation: &Value, request: &str) {
 
 #[test]
 fn it_has_the_routes_that_the_source_has() {
-    let source: BTreeSet<String> =
-        routes_in(&kit::repo("src")).into_iter().chain(["/".into()]).collect();
+    let source: BTreeSet<String> = routes_in(&kit::repo("src")).into_iter().collect();
     let described: BTreeSet<String> = paths().map(|(path, _)| path.clone()).collect();
     assert_eq!(source.symmetric_difference(&described).collect::<Vec<_>>(), [""; 0]);
 

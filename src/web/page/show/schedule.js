@@ -79,6 +79,7 @@ function openShow(now, show) {
     ],
     lacks: () => (needsPlace() && (node.get("latitude") === "" || node.get("longitude") === "") ? "To go by the sun, say where the node is." : ""),
     action: show ? "Save" : "Add show",
+    done: show ? undefined : () => "Added the show",
   });
 }
 

@@ -41,7 +41,7 @@ function uploadCard({ upload, variant, port_map, last_upload }) {
         h("li", "Copy this file into the ", bold("controllers"), " folder of xLights, and restart xLights.",
           h("a.button.soft", { href: "pixelbridge.xcontroller", download: "pixelbridge.xcontroller" }, icon("download"), "Download the definition")),
         h("li", "Press ", bold("Discover"), ". The user is ", bold("admin"), ", and the password is this node’s token. It appears as pixelbridge, Pi, ", bold(variant), "."),
-        h("li", "Put your models on its ports, and press ", bold("Upload Output"), "."),
+        h("li", "Put your models on its ports, and press ", bold("Upload"), "."),
         h("li", bold("FPP Connect"), " sends the sequences and music. Its UDP Out, Models and Proxies are ignored."))),
       fold(h("span.grow", "Which port is which"), {}, h("div.stack",
         h("dl.pairs", port_map.map(({ output, first, last }) => [h("dt", `Port ${span(first, last)}`), h("dd", output)])),
