@@ -1,6 +1,8 @@
 //! The real binary's web page, in headless Chromium.
 
 mod browser;
+#[path = "../web/configs.rs"]
+mod configs;
 #[expect(dead_code, reason = "tests/pico uses the rest")]
 #[path = "../pico/emulator.rs"]
 mod emulator;
@@ -15,35 +17,7 @@ mod repair;
 mod set_up;
 mod show;
 
-use kit::http::TOKEN;
-use kit::node::spi_strand;
-
-/// Two pixels on SPI whose bytes are their levels, from universe 1.
-fn strand(keys: &str) -> String {
-    spi_strand(0, "ws2801", 2, &format!("universe = 1\n{keys}"))
-}
-
-/// The same, on a node that can be changed.
-fn with_token(keys: &str) -> String {
-    format!("{}[web]\ntoken = \"{TOKEN}\"\n", strand(keys))
-}
-
-/// 500 strands and 340,000 pixels, all blue.
-fn large_show() -> String {
-    let strand = |n: usize| {
-        format!(
-            "[[strand]]\nname = \"prop {n}\"\noutput = \"all\"\nport = {n}\nchip = \"ws2811\"\n\
-             pixels = 680\nuniverse = {}\nidle = \"blue\"\n",
-            4 * n - 3
-        )
-    };
-    let strands: String = (1..=500).map(strand).collect();
-    format!("[[output]]\nname = \"all\"\ntype = \"virtual\"\n{strands}")
-}
-
-fn saved(node: &kit::Node, name: &str) -> String {
-    std::fs::read_to_string(node.machine.path(name)).unwrap()
-}
+use configs::{large_show, saved, strand, with_token};
 
 /// A table of the file on disk, or a list of them.
 fn saved_table(node: &kit::Node, name: &str) -> toml::Value {

@@ -1,5 +1,6 @@
 //! The real binary's routes, by plain HTTP.
 
+mod configs;
 mod forms;
 mod helpers;
 mod history;
@@ -10,36 +11,9 @@ mod saving;
 mod security;
 mod status;
 
+use configs::{large_show, saved, strand, with_token};
 use kit::http::{self, TOKEN};
-use kit::node::spi_strand;
 use serde_json::{Value, json};
-
-/// Two pixels on SPI whose bytes are their levels, from universe 1.
-fn strand(keys: &str) -> String {
-    spi_strand(0, "ws2801", 2, &format!("universe = 1\n{keys}"))
-}
-
-/// The same, on a node that can be changed.
-fn with_token(keys: &str) -> String {
-    format!("{}[web]\ntoken = \"{TOKEN}\"\n", strand(keys))
-}
-
-/// 500 strands and 340,000 pixels, all blue.
-fn large_show() -> String {
-    let strand = |n: usize| {
-        format!(
-            "[[strand]]\nname = \"prop {n}\"\noutput = \"all\"\nport = {n}\nchip = \"ws2811\"\n\
-             pixels = 680\nuniverse = {}\nidle = \"blue\"\n",
-            4 * n - 3
-        )
-    };
-    let strands: String = (1..=500).map(strand).collect();
-    format!("[[output]]\nname = \"all\"\ntype = \"virtual\"\n{strands}")
-}
-
-fn saved(node: &kit::Node, name: &str) -> String {
-    std::fs::read_to_string(node.machine.path(name)).unwrap()
-}
 
 /// Changes whenever the file is replaced or written.
 fn written_at(node: &kit::Node) -> (u64, std::time::SystemTime) {
