@@ -60,23 +60,27 @@ fn encode_and_copy(scanner: &Scanner) -> [Duration; 2] {
     ]
 }
 
-/// Runs the node until it has scanned out each of this many frames, and returns its process id.
-fn play(vm: &mut Vm, command: &str, frames: u64) -> String {
+/// Runs the node until it has scanned out this many frames. Returns its process id, and how many
+/// frames were sent: QEMU's network may drop packets, above all its first ones.
+fn play(vm: &mut Vm, command: &str, frames: u64) -> (String, u64) {
     let (scanner, console) = (latched_48(), Console::local());
     let node = vm.start("lights", &format!("{command} run --config /config.toml"), "log");
     vm.wait_for_log("log", "ready.");
     kit::try_for(Duration::from_secs(300), || (vm.mode()[5] == PIXELS + 1).then_some(())).unwrap();
-    for seed in 1..=frames {
-        let frame = Random(seed).bytes(48 * BYTES);
+    let (mut sent, mut shown) = (0, 0);
+    while shown < frames {
+        assert!(sent < shown + 3, "frames are not shown:\n{}", vm.run("cat /tmp/log"));
+        sent += 1;
+        let frame = Random(sent).bytes(48 * BYTES);
         send_frame(&console, &frame);
         let is_shown = || {
             std::thread::sleep(Duration::from_millis(100));
             let ports = scanner.decode(&vm.picture(TOTAL), &["ws2811"; 48]).unwrap();
             (ports.concat() == frame).then_some(())
         };
-        kit::try_for(Duration::from_secs(120), is_shown).expect("a packet was lost: run it again");
+        shown += u64::from(kit::try_for(Duration::from_secs(20), is_shown).is_some());
     }
-    node
+    (node, sent)
 }
 
 fn number_after(text: &str, label: &str) -> f64 {
@@ -97,7 +101,7 @@ fn main() {
     // The whole node, on a real driver. Emulation changes its speed, but not what it executes.
     let config = config(&latched_48(), &[("ws2811", PIXELS, 3); 48]);
     let mut vm = Vm::boot(&[("config.toml", &config)], &VALGRIND);
-    let node = play(&mut vm, "pixelbridge", 5);
+    let (node, _) = play(&mut vm, "pixelbridge", 5);
     let own = number_after(&vm.run(&format!("cat /proc/{node}/status")), "VmHWM:") / 1024.0;
     let buffers = (BUFFERS * 4 * 1152 * (PIXELS + 1)) as f64 / f64::from(1 << 20);
     println!("memory: {:.1} MiB, of which {buffers:.1} are the buffers", own + buffers);
@@ -105,8 +109,14 @@ fn main() {
 
     // The difference between two runs leaves out starting and stopping.
     let [few, many] = [5, 25].map(|frames| {
-        let node = play(&mut vm, "valgrind.bin --tool=callgrind pixelbridge", frames);
-        number_after(&vm.run(&format!("kill {node}; wait {node}; cat /tmp/log")), "Collected :")
+        let callgrind = "valgrind.bin --tool=callgrind --callgrind-out-file=/tmp/calls pixelbridge";
+        let (node, sent) = play(&mut vm, callgrind, frames);
+        let log = vm.run(&format!("kill {node}; wait {node}; cat /tmp/log"));
+        (number_after(&log, "Collected :"), sent as f64)
     });
-    println!("from DDP packets to the buffer: {:.0} instructions a frame", (many - few) / 20.0);
+    let (instructions, frames) = (many.0 - few.0, many.1 - few.1);
+    let each = instructions / frames;
+    println!(
+        "from DDP packets to the buffer: {each:.0} instructions a frame, over {frames} frames"
+    );
 }
