@@ -101,8 +101,11 @@ impl Look {
             Says::All(_) => {}
             Says::Each(says) => {
                 for ((level, &new), &say) in levels.iter_mut().zip(update.levels).zip(says) {
-                    let new = if say as u8 >= Say::Stands as u8 { new } else { *level };
-                    difference |= std::mem::replace(level, new) ^ new;
+                    // With a mask, where an `if` would keep the compiler to one channel at a time.
+                    let is_shown = say as u8 >= Say::Stands as u8;
+                    let change = (*level ^ new) & u8::from(is_shown).wrapping_neg();
+                    *level ^= change;
+                    difference |= change;
                 }
             }
         }

@@ -81,7 +81,8 @@ impl Judge {
         collect(&mut self.after, [&streams[place]]);
         collect(&mut self.rivals, others(streams, place));
         let len = streams[place].levels().len();
-        for slot in 0..len.min(UNIVERSE_SIZE) {
+        // Rounding up leaves no odd slots to be done one by one.
+        for slot in 0..len.next_multiple_of(16).min(UNIVERSE_SIZE) {
             let (after, rival) = (self.after[slot], self.rivals[slot]);
             self.levels[slot] = after.max(rival) as u8;
             // Plain choices in a row, which the compiler makes for many slots at once.
@@ -98,7 +99,7 @@ impl Judge {
                 say => say.min(Say::Stands),
             };
         }
-        (&self.levels[..len], Says::Each(&self.says[..len]))
+        (&self.levels[..len], Says::of(&self.says[..len]))
     }
 
     /// For a stream whose levels wait for their sync: it is still there, and that is all.

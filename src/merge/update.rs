@@ -31,6 +31,14 @@ pub enum Says<'a> {
     Each(&'a [Say]),
 }
 
+impl<'a> Says<'a> {
+    /// A main or a backup console has the same say everywhere, and `All` is far quicker to act on.
+    pub(super) fn of(says: &'a [Say]) -> Self {
+        let is_everywhere = |first: &&Say| says.iter().fold(true, |so, say| so & (say == *first));
+        says.first().filter(is_everywhere).map_or(Self::Each(says), |&say| Self::All(say))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Timing {
     /// One packet of a frame that has no sync. `place` is its universe, or its DDP offset.
