@@ -66,7 +66,7 @@ impl Browser {
         call(&format!("POST /session/{}/{path}", self.session), &body)
     }
 
-    fn emulate(&self, setting: &str, params: Value) {
+    pub fn emulate(&self, setting: &str, params: Value) {
         self.post(
             "goog/cdp/execute",
             json!({"cmd": format!("Emulation.{setting}"), "params": params}),
