@@ -4,10 +4,13 @@
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/page/browser.rs"]
 mod browser;
+#[path = "../tests/page/yard.rs"]
+mod yard;
 
 use browser::Browser;
-use kit::Node;
+use kit::{Node, percentile};
 use serde_json::json;
+use yard::yard;
 
 const PORTS: usize = 48;
 const STRANDS: [usize; 2] = [1, 200];
@@ -19,23 +22,10 @@ const DRAWN_AT: &str = "new Promise(function check(done) {
     else requestAnimationFrame(() => check(done));
 })";
 
-fn yard(strands: usize) -> String {
-    let strand = |index: usize| {
-        format!(
-            "[[strand]]\nname = 'prop {index}'\noutput = 'yard'\nport = {}\nchip = 'ws2811'\n\
-             pixels = 50\nddp_channel = {}\n",
-            1 + index % PORTS,
-            1 + 150 * index
-        )
-    };
-    let strands: String = (0..strands).map(strand).collect();
-    format!("[[output]]\nname = 'yard'\ntype = 'virtual'\n{strands}")
-}
-
 /// In a new browser, so that nothing is cached.
 fn load_ms(strands: usize, slowdown: u32) -> f64 {
     let browser = Browser::start();
-    let _node = Node::start(&yard(strands));
+    let _node = Node::start(&yard(strands, PORTS));
     browser.emulate("setCPUThrottlingRate", json!({"rate": slowdown}));
     // Chromium is still busy starting.
     std::thread::sleep(std::time::Duration::from_secs(1));
@@ -46,10 +36,7 @@ fn load_ms(strands: usize, slowdown: u32) -> f64 {
 fn main() {
     for slowdown in [1, 4] {
         let rounds = [(); ROUNDS].map(|()| STRANDS.map(|strands| load_ms(strands, slowdown)));
-        let [small, large] = [0, 1].map(|size| {
-            let mut times = rounds.map(|round| round[size]);
-            *times.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1
-        });
+        let [small, large] = [0, 1].map(|size| percentile(rounds.map(|round| round[size]), 0.5));
         println!(
             "processor slowed {slowdown} times: {} strands in {large:.0} ms, {:.2} times that of one",
             STRANDS[1],

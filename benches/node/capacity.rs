@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use kit::node::{Machine, Node};
+use kit::percentile;
 use kit::process::Process;
 
-use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get, kernel_drops, percentile};
+use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get, kernel_drops};
 
 const UNIVERSES_A_STRAND: u16 = 4;
 const FULL_LOAD: u16 = 2000;

@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use kit::net::{Host, bring_up, sysctl};
 use kit::node::{Machine, Node, spi_strand};
+use kit::percentile;
 use kit::process::Process;
 use nix::sched::{CpuSet, sched_setaffinity};
 use nix::unistd::Pid;
 
-use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get, percentile};
+use crate::load::{FPS, Load, SLOTS, Sender, bare_loop, http_get};
 
 const BUSES: u8 = 4;
 const UNIVERSES_A_BUS: usize = 8;

@@ -124,13 +124,6 @@ pub fn http_get(path: &str) -> String {
     response
 }
 
-/// The value that `share` of them are at or under.
-pub fn percentile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    values[((values.len() - 1) as f64 * share).round() as usize]
-}
-
 /// Starts bare.c, which writes to the machine's first `buses` SPI buses.
 pub fn bare_loop(machine: &Machine, load: Load, buses: u8) -> Process {
     let program = std::env::current_exe().unwrap().with_file_name("bare");

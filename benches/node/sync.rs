@@ -5,9 +5,10 @@ use std::time::Duration;
 use kit::net::{Console, SACN};
 use kit::node::{Machine, spi_strand};
 use kit::packet::Sacn;
+use kit::percentile;
 
 use crate::delay::{keep_to, placements};
-use crate::load::{FPS, SLOTS, percentile};
+use crate::load::{FPS, SLOTS};
 
 const BUSES: u8 = 4;
 const SIZES: [u16; 2] = [32, 192];

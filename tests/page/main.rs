@@ -8,6 +8,7 @@ mod configs;
 mod emulator;
 mod files;
 mod new_node;
+mod yard;
 
 mod editor;
 mod first_visit;

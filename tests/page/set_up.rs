@@ -1,26 +1,11 @@
 //! The forms for ports and strands, and the helpers that end in a saved setting.
 
 use kit::Node;
-use kit::http::{TOKEN, get, status_when};
+use kit::http::{get, status_when};
 
 use crate::browser::Browser;
+use crate::yard::yard;
 use crate::{saved, saved_strands, with_token};
-
-/// Strands of 50 pixels, dealt out over the ports of a preview, each in its own channels.
-fn yard(strands: usize, ports: usize) -> String {
-    let strand = |n: usize| {
-        format!(
-            "# About prop {n}.\n[[strand]]\nname = \"prop {n}\"\noutput = \"yard\"\nport = {}\n\
-             chip = \"ws2811\"\npixels = 50\nddp_channel = {}\n\n",
-            1 + (n - 1) * ports / strands,
-            150 * n - 149
-        )
-    };
-    let strands: String = (1..=strands).map(strand).collect();
-    format!(
-        "[web]\ntoken = \"{TOKEN}\"\n\n[[output]]\nname = \"yard\"\ntype = \"virtual\"\n\n{strands}"
-    )
-}
 
 #[test]
 fn the_helpers_light_the_wire_and_save_the_order_and_the_length() {
